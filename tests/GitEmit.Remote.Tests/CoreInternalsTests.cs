@@ -12,14 +12,14 @@ public sealed class CoreInternalsTests
         string[] needed =
         [
             // Basics and objects
-            "EntryModes", "EntryNames", "FileSystem", "GitText", "IReusesObjects", "Limit", "ObjectFormats", "ObjectHeader", "ReadOnlyStream", "RealPaths", "RefNames", "TreeComparison", "UserInput",
+            "ChildSecrets", "EntryModes", "EntryNames", "FileSystem", "GitText", "IReusesObjects", "Limit", "ObjectFormats", "ObjectHeader", "ReadOnlyStream", "RealPaths", "RefNames", "TreeComparison", "UserInput",
 
             // Packs, which are what travels
             "ByteSource", "ForeignPacks", "IStoredEntrySource", "PackEntryHeader", "PackFile", "PackIndex", "PackIndexEntry", "PackObject", "PackOptions", "PackPrefix", "PackWriter",
             "PreviousVersions", "Reachability", "StoredEntry",
 
             // Storing what was fetched or pushed, and reading git's configuration
-            "DiskObjectStore", "GitConfig", "Ledger", "LooseObjects", "NewRepository", "PackFolder", "RefTransaction", "RefUpdate", "Release", "Releases", "RepositoryFormat",
+            "AskedRef", "DiskObjectStore", "GitConfig", "Ledger", "LooseObjects", "NewRepository", "PackFolder", "RefTransaction", "RefUpdate", "Release", "Releases", "RepositoryFormat",
             "RepositoryLayout", "RepositoryWriter", "SmallFiles", "StagingArea",
 
             // Making the commit to push

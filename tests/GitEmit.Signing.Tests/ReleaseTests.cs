@@ -168,7 +168,7 @@ public sealed class ReleaseTests : SigningTest
         Assert.Equal(ErrorCode.WrongNamespace, (await Assert.ThrowsAsync<GitEmitException>(() => Read("refs/tags/v2"))).Code);
         Assert.Equal(ErrorCode.NotSigned, (await Assert.ThrowsAsync<GitEmitException>(() => Read("refs/heads/v1"))).Code);
 
-        Task<Release> Read(string name) => repository.Objects.ReadReleaseAsync(name, tag, Signers, default).AsTask();
+        Task<Release> Read(string name) => repository.Objects.ReadReleaseAsync(name is null ? null : new AskedRef(name, tag, null), tag, Signers, null, default).AsTask();
     }
 
     /// <summary>Shows <c>main</c> at earlier commits first.</summary>

@@ -48,6 +48,9 @@ internal static partial class Log
     [LoggerMessage(16, LogLevel.Information, "The site is now at {Revision} of '{Source}', signed by {Signer}.")]
     public static partial void SiteSwitchedToSigned(this ILogger logger, ObjectId revision, string source, Signer signer);
 
+    [LoggerMessage(17, LogLevel.Warning, "{Warning}")]
+    public static partial void SiteWarning(this ILogger logger, GitEmitDiagnostic warning);
+
     [LoggerMessage(20, LogLevel.Error, "The deployed content is not what was built. {Report}")]
     public static partial void ContentDrifted(this ILogger logger, string report);
 

@@ -1,4 +1,5 @@
 using GitEmit.Objects;
+using GitEmit.Storage;
 
 namespace GitEmit.AspNetCore.Site;
 
@@ -12,7 +13,7 @@ internal interface ISiteOrigin : IDisposable
     long BytesHeld => 0;
 
     /// <summary>What the revision names now, and through which ref, if any. Null means the default branch.</summary>
-    Task<(ObjectId Tip, string? RefName)> ResolveAsync(string? revision, CancellationToken cancellationToken);
+    Task<(ObjectId Tip, AskedRef? Asked)> ResolveAsync(string? revision, CancellationToken cancellationToken);
 
     /// <summary>Names the tree that is the site from now on.</summary>
     void Expect(ObjectId tree)

@@ -19,12 +19,8 @@ internal sealed class LocalOrigin : ISiteOrigin
 
     public string Name { get; }
 
-    public async Task<(ObjectId Tip, string? RefName)> ResolveAsync(string? revision, CancellationToken cancellationToken)
-    {
-        IRepositorySource source = _open();
-        GitRef? named = ObjectId.TryParse(revision, out _) ? null : (await source.GetRefsAsync(cancellationToken)).Resolve(revision ?? RefNames.Head);
-        return (named?.Id ?? await source.ResolveAsync(revision, cancellationToken), named?.Name);
-    }
+    public async Task<(ObjectId Tip, AskedRef? Asked)> ResolveAsync(string? revision, CancellationToken cancellationToken) =>
+        await _open().ResolveAskedAsync(revision, cancellationToken);
 
     public async Task<ObjectContent> OpenAsync(ObjectId id, ObjectId tip, CancellationToken cancellationToken) => await _open().Objects.OpenAsync(id, cancellationToken);
 

@@ -16,7 +16,7 @@ internal sealed class RemoteOrigin(RemoteReader reader) : ISiteOrigin
 
     public void Expect(ObjectId tree) => reader.Ahead.Expect(tree);
 
-    public async Task<(ObjectId Tip, string? RefName)> ResolveAsync(string? revision, CancellationToken cancellationToken)
+    public async Task<(ObjectId Tip, AskedRef? Asked)> ResolveAsync(string? revision, CancellationToken cancellationToken)
     {
         if (ObjectId.TryParse(revision, out ObjectId id))
         {
@@ -32,9 +32,9 @@ internal sealed class RemoteOrigin(RemoteReader reader) : ISiteOrigin
 
         string name = revision is null || revision.Equals(RefNames.Head, StringComparison.OrdinalIgnoreCase) ? RefNames.Head : revision;
         RefSet refs = await reader.ReadRefsAsync(name == RefNames.Head ? null : name, cancellationToken);
-        if (refs.Resolve(name) is { } found)
+        if (AskedRef.Find(refs, name) is { } found)
         {
-            return (found.Id, found.Name);
+            return (found.Id, found);
         }
 
         string others = string.Join(", ", refs.All.Take(RefsShown).Select(item => RefNames.Shorten(item.Name)));

@@ -17,6 +17,7 @@ internal sealed class SitePoller : IDisposable
     private readonly string? _revision;
     private readonly string _folder;
     private readonly ITrustedSigners? _signers;
+    private readonly string? _app;
     private readonly long _preloadBudget;
     private readonly ILogger _logger;
     private readonly Counter<long> _polls;
@@ -27,11 +28,13 @@ internal sealed class SitePoller : IDisposable
     private volatile Exception? _failure;
     private Task _hintedPoll = Task.CompletedTask;
     private long _nextHint;
+    private GitEmitDiagnostic? _shadowWarning;
 
     public SitePoller(ISiteOrigin origin, SiteObjects objects, GitSiteOptions options, Telemetry telemetry)
     {
         (_origin, _objects, _logger) = (origin, objects, telemetry.Logger);
         _revision = UserInput.NullIfBlank(options.Ref);
+        _app = UserInput.NullIfBlank(options.App);
         _folder = options.Folder?.Trim().Replace('\\', '/') ?? "";
         (_signers, _preloadBudget) = (options.Signers, options.CacheSize / 2);
         _polls = telemetry.Meter.CreateCounter<long>("gitemit.site.polls", "{poll}", "Looks at the site's ref.");
@@ -88,11 +91,12 @@ internal sealed class SitePoller : IDisposable
         bool moved;
         try
         {
-            (ObjectId tip, string? refName) = await _origin.ResolveAsync(_revision, cancellationToken);
+            (ObjectId tip, AskedRef? asked) = await _origin.ResolveAsync(_revision, cancellationToken);
+            WarnOnce(asked?.Warning);
             moved = tip != _current?.Tip;
             if (moved)
             {
-                await SwitchAsync(tip, refName, cancellationToken);
+                await SwitchAsync(tip, asked, cancellationToken);
             }
 
             _polls.Add(1, Telemetry.Outcome(moved ? "moved" : "unchanged"));
@@ -112,10 +116,28 @@ internal sealed class SitePoller : IDisposable
 
     public void Dispose() => _stop.Cancel();
 
-    /// <summary>The one place where a version is made, so every file that is served lies below a tip that has passed the signers.</summary>
-    private async Task SwitchAsync(ObjectId tip, string? refName, CancellationToken cancellationToken)
+    /// <summary>A tag may take the branch's name at any time, also while the branch stands still.</summary>
+    private void WarnOnce(GitEmitDiagnostic? warning)
     {
-        Release release = await _objects.From(tip).ReadReleaseAsync(refName, tip, _signers, cancellationToken);
+        if (warning is not null && warning != _shadowWarning)
+        {
+            _logger.SiteWarning(warning);
+        }
+
+        _shadowWarning = warning;
+    }
+
+    /// <summary>The one place where a version is made, so every file that is served lies below a tip that has passed the signers.</summary>
+    private async Task SwitchAsync(ObjectId tip, AskedRef? asked, CancellationToken cancellationToken)
+    {
+        IObjectSource objects = _objects.From(tip);
+        Release release = await objects.ReadReleaseAsync(asked, tip, _signers, _app, cancellationToken);
+        await objects.CheckFolderAsync(release, _folder, _app, cancellationToken);
+        foreach (GitEmitDiagnostic warning in release.Warnings.Where(warning => warning != _shadowWarning))
+        {
+            _logger.SiteWarning(warning);
+        }
+
         SiteVersion version = await SiteVersion.LoadAsync(_objects, tip, release, _folder, NextTimestamp(), cancellationToken);
         _origin.Expect(version.Root.Id);
         _current = version;

@@ -14,6 +14,13 @@ internal static class SigningOptions
 
     public static readonly Option<string> Signers = CommonOptions.Text("--signers", "FILE", "Accept only what a key in this allowed-signers or .pub file has signed.");
 
+    /// <summary>For the commands that check a release.</summary>
+    public static readonly Option<string> App = CommonOptions.Text(
+        "--app", "NAME", "Accept only a release of this app that was made for the branch, or signed under the tag, that was asked for.");
+
+    /// <summary>Null if any app will do.</summary>
+    public static string? GetApp(this Invocation invocation) => CommonOptions.NotBlank(invocation.Get(App), App)?.Trim();
+
     /// <summary>Null if nothing is to be signed.</summary>
     public static SigningKey? GetSigningKey(this Invocation invocation)
     {

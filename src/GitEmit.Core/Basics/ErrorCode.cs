@@ -129,6 +129,42 @@ public enum ErrorCode
     /// <summary>A follower's branch went back to a release older than the one that runs.</summary>
     ReplayRefused = 218,
 
+    /// <summary>The release is of another app than the one asked for, or does not say which it is.</summary>
+    WrongApp = 219,
+
+    /// <summary>The release was made for another branch, or the tag that was asked for is not signed.</summary>
+    WrongBranch = 220,
+
+    /// <summary>A signed release is dated more than a day ahead. As a warning: the one being signed is.</summary>
+    FutureRelease = 221,
+
+    /// <summary>A name means both a branch and another ref. Readers warn and take the branch, and no commit is made from it.</summary>
+    AmbiguousRef = 222,
+
+    /// <summary>Warning: the release says that it was made for another branch, or a signed one that lends files names none.</summary>
+    ReleasedForOtherBranch = 223,
+
+    /// <summary>A signed commit would take files from one that no trusted key signed for this branch.</summary>
+    UntrustedFiles = 224,
+
+    /// <summary>Warning: the folder that is being released no longer matches its seal.</summary>
+    SealOutdated = 225,
+
+    /// <summary>Warning: the release needs a new seal, and there is no key to sign it with.</summary>
+    SealSignatureDropped = 226,
+
+    /// <summary>Warning: a push holds files that look like secrets.</summary>
+    SecretInRelease = 227,
+
+    /// <summary>Warning: the release replaces one of another app.</summary>
+    ReplacesOtherApp = 228,
+
+    /// <summary>Warning: a signed release kept the <c>CNAME</c> of a commit that no trusted key signed, or dropped it as no host name.</summary>
+    UnsignedCname = 229,
+
+    /// <summary>An unsigned commit would be promoted onto a signed branch.</summary>
+    UnsignedPromotion = 230,
+
     /// <summary>This MSBuild cannot run the GitEmit task.</summary>
     UnsupportedBuildHost = 300,
 
@@ -152,6 +188,12 @@ public enum ErrorCode
 
     /// <summary>Warning: this way of publishing cannot be sealed or released as a whole.</summary>
     NotSealed = 307,
+
+    /// <summary>Warning: the publish folder has an empty folder, which no release can hold.</summary>
+    EmptyFolderSkipped = 308,
+
+    /// <summary>Two apps of one build would be released to the same branch and prefix.</summary>
+    TwoAppsOneBranch = 309,
 
     /// <summary>The text is not the address of a repository.</summary>
     InvalidUrl = 400,
@@ -197,6 +239,9 @@ public enum ErrorCode
 
     /// <summary>A server cannot listen on its address.</summary>
     CannotListen = 502,
+
+    /// <summary>Warning: the server's password is short enough to be guessed.</summary>
+    WeakPassword = 503,
 
     /// <summary>The folder is not one that <c>deploy</c> manages, or holds something else.</summary>
     InvalidDeployRoot = 600,

@@ -7,6 +7,15 @@ namespace GitEmit;
 /// <param name="Message">The cause and the fix, without the code.</param>
 public sealed record GitEmitDiagnostic(ErrorCode Code, string Message)
 {
+    private readonly string _message = SafeText.Lines(Message);
+
+    /// <summary>The cause and the fix, without the code. Whatever it quotes is escaped, so that it cannot steer a terminal.</summary>
+    public string Message
+    {
+        get => _message;
+        init => _message = SafeText.Lines(value);
+    }
+
     /// <summary>The code as it is printed, such as <c>GITEMIT004</c>.</summary>
     public string Id => "GITEMIT" + ((int)Code).ToString("000", CultureInfo.InvariantCulture);
 

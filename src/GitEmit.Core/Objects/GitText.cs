@@ -92,6 +92,5 @@ internal static class GitText
     }
 
     /// <summary>Someone else's text, made safe for one line of a terminal or a log.</summary>
-    public static string Printable(string text) =>
-        text.Any(char.IsControl) ? string.Concat(text.Select(letter => char.IsControl(letter) ? $"\\x{(int)letter:x2}" : letter.ToString())) : text;
+    public static string Printable(string text) => SafeText.Line(text);
 }

@@ -25,11 +25,7 @@ internal static class UserPrograms
             start.Environment[name] = value;
         }
 
-        foreach (string name in (string[])["GITEMIT_SIGNING_KEY", "GITEMIT_SIGNING_PASSPHRASE", "GITEMIT_TOKEN", "GITEMIT_PUSH_TOKEN"])
-        {
-            start.Environment.Remove(name);
-        }
-
+        ChildSecrets.RemoveFrom(start.Environment);
         return start;
     }
 

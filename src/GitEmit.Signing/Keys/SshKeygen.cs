@@ -43,8 +43,7 @@ internal static class SshKeygen
     private static void Run(string program, string[] arguments, string keyPath)
     {
         var start = new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
-        start.Environment.Remove(KeyVariables.Key);
-        start.Environment.Remove(KeyVariables.Passphrase);
+        ChildSecrets.RemoveFrom(start.Environment);
         using Process process = Process.Start(start)!;
         process.StandardInput.Close();
         process.BeginOutputReadLine();

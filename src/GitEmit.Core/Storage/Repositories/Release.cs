@@ -13,4 +13,13 @@ internal sealed record Release(ObjectId Tree, ObjectId? Commit, Signer? Signer)
     /// They are there with or without signers. Whoever stores them can ask <see cref="ReleaseProof"/> later, with no repository.
     /// </summary>
     public IReadOnlyList<GitObject> Proof { get; init; } = [];
+
+    /// <summary>What the release says it is; null if it says nothing. Only with a <see cref="Signer"/> is that more than a claim.</summary>
+    public ReleaseLabel? Label => ReleasePurpose.LabelOf(Proof, Tree);
+
+    /// <summary>The full name of the branch or tag that was asked for; null if an id was.</summary>
+    public string? Ref { get; init; }
+
+    /// <summary>What the gate let through and the user should hear of: a name that means two refs, or a commit for another branch.</summary>
+    public IReadOnlyList<GitEmitDiagnostic> Warnings { get; init; } = [];
 }

@@ -34,14 +34,19 @@ public static class Revisions
             return (await source.ResolveEntryAsync(revision, cancellationToken).ConfigureAwait(false)).Id;
         }
 
-        revision = revision.TrimEnd();
+        return await source.ResolveAsync(revision.TrimEnd(), revision.TrimEnd(), cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>Resolves a revision without a path, and names it in errors as the user <paramref name="typed"/> it.</summary>
+    internal static async ValueTask<ObjectId> ResolveAsync(this IRepositorySource source, string revision, string typed, CancellationToken cancellationToken)
+    {
         int end = revision.IndexOfAny(['~', '^']) is >= 0 and int first ? first : revision.Length;
         ObjectId id = await ResolveNameAsync(source, end == 0 ? RefNames.Head : revision[..end], cancellationToken).ConfigureAwait(false);
         while (end < revision.Length)
         {
             int start = end;
             end = revision.IndexOfAny(['~', '^'], start + 1) is >= 0 and int next ? next : revision.Length;
-            id = await StepAsync(source, revision, id, revision[start..end], cancellationToken).ConfigureAwait(false);
+            id = await StepAsync(source, typed, id, revision[start..end], cancellationToken).ConfigureAwait(false);
         }
 
         return id;

@@ -45,7 +45,7 @@ internal sealed class PushReview
             guard.CheckMove(update, quarantine);
             if (rules.Signers is not null && update.New is { } tip)
             {
-                await quarantine.ReadReleaseAsync(update.Name, tip, rules.Signers, cancellationToken).ConfigureAwait(false);
+                await quarantine.ReadReleaseAsync(new AskedRef(update.Name, tip, null), tip, rules.Signers, rules.App, cancellationToken).ConfigureAwait(false);
             }
         }).ConfigureAwait(false);
 
