@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 
 rm -rf artifacts/sample-packages/gitemit artifacts/sample-packages/gitemit.*
 if [ $# -eq 0 ]; then
-  rm -f build/feed/*.nupkg
+  rm -f build/feed/*nupkg
   dotnet pack GitEmit.sln -c Release -o build/feed --nologo -v quiet
 fi
 for project in "$@"; do

@@ -41,7 +41,7 @@ internal static class Feed
 
         DirectoryInfo feed = Directory.CreateDirectory(Path.Combine(Artifacts, "feed"));
         Array.ForEach(feed.GetFiles(), file => file.Delete());
-        foreach (string package in Directory.GetFiles(scratch["clone/build/feed"], "*.nupkg"))
+        foreach (string package in Directory.GetFiles(scratch["clone/build/feed"], "*nupkg"))
         {
             File.Copy(package, Path.Combine(feed.FullName, Path.GetFileName(package)));
         }

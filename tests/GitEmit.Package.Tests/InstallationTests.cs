@@ -20,6 +20,7 @@ public sealed class InstallationTests : IDisposable
     [InlineData("GitEmit.Signing", "GitEmit.Signing", "GitEmit.Signing")]
     [InlineData("GitEmit.Deploy", "GitEmit.Deploy", "GitEmit.Deploy")]
     [InlineData("GitEmit.Remote", "GitEmit.Remote", "GitEmit.Remote")]
+    [InlineData("GitEmit.Hosting", "GitEmit.Hosting", "GitEmit.Hosting")]
     [InlineData("GitEmit.AspNetCore", "GitEmit.AspNetCore", "GitEmit.AspNetCore")]
     [InlineData("GitEmit.Tool", "GitEmit.Tool.any", "gitemit")]
     public void A_package_has_its_readme_licence_docs_symbols_and_source_link(string id, string packageWithCode, string assembly)
@@ -31,11 +32,7 @@ public sealed class InstallationTests : IDisposable
         using var nuspec = new StreamReader(package.GetEntry(id + ".nuspec").Open());
         Assert.Contains("""<license type="expression">MIT</license>""", nuspec.ReadToEnd());
         Assert.Contains(code.Entries, entry => entry.Name == assembly + ".xml");
-        using var image = new MemoryStream();
-        code.Entries.First(entry => entry.Name == assembly + ".dll").Open().CopyTo(image);
-        image.Position = 0;
-        using var reader = new PEReader(image);
-        using MetadataReaderProvider symbols = reader.ReadEmbeddedPortablePdbDebugDirectoryData(reader.ReadDebugDirectory().Single(entry => entry.Type == DebugDirectoryEntryType.EmbeddedPortablePdb));
+        using MetadataReaderProvider symbols = id == assembly ? SymbolsInTheirPackage(id) : EmbeddedSymbols(code, assembly);
         MetadataReader pdb = symbols.GetMetadataReader();
         Assert.Contains(pdb.Documents, document => pdb.GetString(pdb.GetDocument(document).Name).StartsWith("/_/src/", StringComparison.Ordinal));
 
@@ -119,5 +116,25 @@ public sealed class InstallationTests : IDisposable
         Assert.Equal(_box.TreeOf("out.git"), _box.AssertSealed("out", "App"));
         _box.Write("out/data/a.txt", "b");
         Assert.Matches("(?s)^False.*data/a.txt", _box.Run(_box["out/App"]).Expect(1).Output);
+    }
+
+    private static MetadataReaderProvider SymbolsInTheirPackage(string id)
+    {
+        using ZipArchive package = ZipFile.OpenRead(Path.Combine(Feed.Folder, $"{id}.{Feed.Version}.snupkg"));
+        return MetadataReaderProvider.FromPortablePdbStream(Read(package, id + ".pdb"));
+    }
+
+    private static MetadataReaderProvider EmbeddedSymbols(ZipArchive package, string assembly)
+    {
+        using var reader = new PEReader(Read(package, assembly + ".dll"));
+        return reader.ReadEmbeddedPortablePdbDebugDirectoryData(reader.ReadDebugDirectory().Single(entry => entry.Type == DebugDirectoryEntryType.EmbeddedPortablePdb));
+    }
+
+    private static MemoryStream Read(ZipArchive package, string name)
+    {
+        var bytes = new MemoryStream();
+        package.Entries.First(entry => entry.Name == name).Open().CopyTo(bytes);
+        bytes.Position = 0;
+        return bytes;
     }
 }

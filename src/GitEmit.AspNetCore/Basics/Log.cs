@@ -50,10 +50,4 @@ internal static partial class Log
 
     [LoggerMessage(17, LogLevel.Warning, "{Warning}")]
     public static partial void SiteWarning(this ILogger logger, GitEmitDiagnostic warning);
-
-    [LoggerMessage(20, LogLevel.Error, "The deployed content is not what was built. {Report}")]
-    public static partial void ContentDrifted(this ILogger logger, string report);
-
-    [LoggerMessage(21, LogLevel.Information, "The deployed content is what was built: tree {Tree}.")]
-    public static partial void ContentValid(this ILogger logger, ObjectId tree);
 }

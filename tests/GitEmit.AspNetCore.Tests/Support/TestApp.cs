@@ -16,12 +16,14 @@ public sealed class TestApp : IDisposable, ILoggerProvider, ILogger
     private readonly MeterListener _listener = new();
     private readonly ConcurrentDictionary<string, long> _metrics = new();
 
-    public TestApp(Action<WebApplication> configure, Action<IServiceCollection> services = null)
+    public TestApp(
+        Action<WebApplication> configure, Action<IServiceCollection> services = null, WebApplicationOptions options = null, Action<WebApplicationBuilder> prepare = null)
     {
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(options ?? new());
         builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
         builder.Services.AddRoutingCore();
         builder.Logging.AddProvider(this).AddFilter("Microsoft", LogLevel.Warning);
+        prepare?.Invoke(builder);
         services?.Invoke(builder.Services);
         _app = builder.Build();
         Listen(_app.Services.GetRequiredService<IMeterFactory>());

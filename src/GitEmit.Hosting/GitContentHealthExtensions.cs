@@ -1,5 +1,5 @@
 using GitEmit.AspNetCore;
-using GitEmit.AspNetCore.Health;
+using GitEmit.Hosting.Health;
 using GitEmit.Verification;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;

@@ -1,9 +1,11 @@
 using System.Diagnostics.Metrics;
+using GitEmit.AspNetCore;
+using GitEmit.Hosting.Basics;
 using GitEmit.Verification;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;
 
-namespace GitEmit.AspNetCore.Health;
+namespace GitEmit.Hosting.Health;
 
 /// <summary>Verifies the content or the whole deployment again and again, and answers health probes from the latest result.</summary>
 internal sealed class ContentMonitor(ContentManifest content, VerificationScope scope, GitContentHealthOptions options, Telemetry telemetry)

@@ -1,0 +1,56 @@
+using System.Globalization;
+using GitEmit.Storage;
+using GitEmit.Verification;
+
+namespace GitEmit.Hosting.Releases;
+
+/// <summary>The folder <c>ROOT/releases/NAME</c> that an app runs in, live or on trial. The paths have no link in them.</summary>
+internal sealed record RunningRelease(string Root, string Name)
+{
+    private const string ReleasesName = "releases";
+    private const string OwnName = ".gitemit";
+    private const string StateHeader = "gitemit-deploy 1";
+
+    public string Folder => Path.Join(Root, ReleasesName, Name);
+
+    public string Shared => Path.Join(Root, "shared");
+
+    /// <summary>The release that holds a folder; null if it is in none.</summary>
+    public static RunningRelease? Around(string folder)
+    {
+        for (var release = new DirectoryInfo(RealPaths.Resolve(folder)); release.Parent is { } parent; release = parent)
+        {
+            if (parent is { Name: ReleasesName, Parent: { } root } && Directory.Exists(Path.Join(root.FullName, OwnName)))
+            {
+                return new RunningRelease(root.FullName, release.Name);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Whether a path of this release leads out of it through a link, as a shared one does.</summary>
+    public bool IsShared(string path) => RealPaths.Relative(Folder, path) is null;
+
+    /// <summary>The same place in another folder; null for a path outside this release.</summary>
+    public string? Rebase(string path, string folder) =>
+        RealPaths.Relative(Folder, path) is { } inside ? RealPaths.Full(Path.Join(folder, inside)) : null;
+
+    /// <summary>The other release that went live last. After a rollback, that is the newer one.</summary>
+    /// <exception cref="GitEmitException">The root's state cannot be read.</exception>
+    /// <exception cref="FormatException">The state is damaged.</exception>
+    public RunningRelease? FindPrevious()
+    {
+        // The state is written before a release is staged, so one that seems absent is hidden from this user.
+        string path = Path.Join(Root, OwnName, "state");
+        string state = SmallFiles.TryReadText(path) ?? throw new FormatException($"'{path}' is missing or hidden");
+        string? name = ManifestText.All(ManifestText.Read(StateHeader, state), "release", 4)
+            .Where(record => record[1] != Name && record[1].All(IsInName))
+            .MaxBy(record => Since(record[4]))?[1];
+        return name is null ? null : this with { Name = name };
+    }
+
+    private static bool IsInName(char letter) => char.IsAsciiHexDigitLower(letter) || letter == '-';
+
+    private static long Since(string text) => long.TryParse(text, CultureInfo.InvariantCulture, out long time) ? time : 0;
+}
