@@ -57,9 +57,18 @@ internal static partial class Runner
         // The first signal gives the command a while to tidy up; a second one ends it at once.
         void Stop(PosixSignalContext context)
         {
-            context.Cancel = !cancellation.IsCancellationRequested;
+            context.Cancel = true;
+            if (cancellation.IsCancellationRequested)
+            {
+                // Unlike death by the signal, this lets a deploy end the command that it is running.
+                Environment.Exit((int)ExitCode.Failed);
+            }
+
             _ = cancellation.CancelAsync();
-            _ = Task.Delay(TimeSpan.FromSeconds(10)).ContinueWith(static _ => Environment.Exit((int)ExitCode.Failed), TaskScheduler.Default);
+            if (parsed.CommandResult.Command is not ToolCommand { StopsByItself: true })
+            {
+                _ = Task.Delay(TimeSpan.FromSeconds(10)).ContinueWith(static _ => Environment.Exit((int)ExitCode.Failed), TaskScheduler.Default);
+            }
         }
     }
 
@@ -106,11 +115,11 @@ internal static partial class Runner
     /// <summary>The parser would blame the last word, though the first is at fault.</summary>
     private static string? FindUnknownCommand(ParseResult parsed) =>
         parsed.CommandResult.Command.Subcommands is { Count: > 0 } commands && parsed.UnmatchedTokens is [[not '-', ..] typed, ..]
-            ? $"Unknown command '{typed}'.{Suggestions.For(typed, commands)}"
+            ? $"Unknown command '{typed}'.{Suggestions.For(typed, commands.Select(command => command.Name))}"
             : null;
 
     private static string UnknownOption(ParseResult parsed, string typed) =>
-        $"Unknown option '{typed}'.{Suggestions.For(typed, [.. parsed.CommandResult.Command.Options, CommonOptions.Json])}";
+        $"Unknown option '{typed}'.{Suggestions.For(typed, [.. parsed.CommandResult.Command.Options.Select(option => option.Name), CommonOptions.Json.Name])}";
 
     /// <summary>The parser quotes what it could not place, which may be a URL with a token in it.</summary>
     [GeneratedRegex("://.*@")]

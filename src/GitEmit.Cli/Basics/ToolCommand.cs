@@ -10,6 +10,15 @@ internal sealed class ToolCommand(string name, string description, params string
     /// <summary>Does the work. A <see cref="GitEmitException"/> becomes one message and exit code 2.</summary>
     public Func<Invocation, Task<ExitCode>>? Run { get; private set; }
 
+    /// <summary>Whether it has its own limit on how long it takes to stop, so that it must not be ended in the middle of a step.</summary>
+    public bool StopsByItself { get; private set; }
+
+    public ToolCommand StoppingByItself()
+    {
+        StopsByItself = true;
+        return this;
+    }
+
     public ToolCommand Runs(Func<Invocation, Task<ExitCode>> run)
     {
         Run = run;

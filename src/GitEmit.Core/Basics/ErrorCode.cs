@@ -260,4 +260,25 @@ public enum ErrorCode
 
     /// <summary>No kept release matches.</summary>
     NothingToRollBack = 603,
+
+    /// <summary>The release ended, or was not healthy in time, on trial.</summary>
+    TrialFailed = 604,
+
+    /// <summary>The current release does not pass the health check.</summary>
+    SiteDown = 605,
+
+    /// <summary>A root's <c>gitemit.json</c> is malformed, or has an unknown key or a bad value.</summary>
+    InvalidSettings = 606,
+
+    /// <summary>Somebody other than root or the caller could have written a root's <c>gitemit.json</c>.</summary>
+    UntrustedSettings = 607,
+
+    /// <summary><c>setup</c> cannot run here, or would have to change what it did not make.</summary>
+    SetupRefused = 608,
+
+    /// <summary>One of the system's programs failed during <c>setup</c>.</summary>
+    SetupStepFailed = 609,
+
+    /// <summary>The socket that runs commands as the app's user does not answer.</summary>
+    SandboxUnreachable = 610,
 }

@@ -1,19 +1,18 @@
-using System.CommandLine;
+namespace GitEmit;
 
-namespace GitEmit.Cli;
-
-/// <summary>Finds the command or option that a mistyped one was probably meant to be.</summary>
+/// <summary>Finds the command, option or key that a mistyped one was probably meant to be.</summary>
 internal static class Suggestions
 {
     /// <summary>A sentence that starts with a space, or nothing.</summary>
-    public static string For(string typed, IEnumerable<Symbol> known)
+    public static string For(string typed, IEnumerable<string> known)
     {
         string word = typed.Split('=')[0].ToLowerInvariant();
         int allowed = Math.Clamp(word.TrimStart('-').Length / 3, 1, 3);
-        string? nearest = word.Length > 64 ? null : known.Select(symbol => symbol.Name)
-            .Where(name => Distance(word, name) <= allowed || (word.Length > 3 && name.StartsWith(word, StringComparison.Ordinal)))
-            .MinBy(name => Distance(word, name));
+        string? nearest = word.Length > 64 ? null : known.Where(IsNear).MinBy(name => Distance(word, name.ToLowerInvariant()));
         return nearest is null ? "" : $" Did you mean '{nearest}'?";
+
+        bool IsNear(string name) =>
+            Distance(word, name.ToLowerInvariant()) <= allowed || (word.Length > 3 && name.StartsWith(word, StringComparison.OrdinalIgnoreCase));
     }
 
     /// <summary>The edits between two words, where swapping two neighbours is one.</summary>
