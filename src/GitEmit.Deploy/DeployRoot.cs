@@ -1,23 +1,31 @@
 using GitEmit.Deploy.Releases;
 using GitEmit.Deploy.Runs;
+using GitEmit.Deploy.Settings;
 using GitEmit.Deploy.State;
 using GitEmit.Remote;
-using GitEmit.Verification;
+using GitEmit.Storage;
 
 namespace GitEmit.Deploy;
 
 /// <summary>
 /// A server's folder of releases. <c>current</c> is a link that always leads to one whole release in <c>releases</c>, and <c>shared</c> holds
-/// what outlives them. Runs take turns, across threads and processes, and each finishes what a killed one began.
+/// what outlives them. Runs take turns, across threads and processes, and each finishes what a killed one began. Options that a call leaves unset
+/// come from the folder's <c>gitemit.json</c>.
 /// </summary>
 /// <param name="path">The folder. The first deploy makes it.</param>
 public sealed class DeployRoot(string path)
 {
     private readonly RootFolder _folder = new(RealPaths.Full(path));
 
+    internal RootFolder Folder => _folder;
+
+    /// <summary>Reads <c>gitemit.json</c>.</summary>
+    /// <exception cref="GitEmitException">It is not valid, or somebody other than root or the caller could have written it.</exception>
+    public RootSettings ReadSettings() => SettingsFile.Read(_folder);
+
     /// <summary>
-    /// Stages a release, checks every byte, runs <see cref="DeployOptions.Before"/>, switches in one step, runs <see cref="DeployOptions.After"/>,
-    /// and waits for <see cref="DeployOptions.Check"/>. When this returns, the release is on the disk for good.
+    /// Stages a release, checks every byte, runs <see cref="DeployOptions.Before"/> and <see cref="DeployOptions.Try"/>, switches in one step,
+    /// runs <see cref="DeployOptions.After"/>, and waits for <see cref="DeployOptions.Check"/>. When this returns, the release is on the disk for good.
     /// </summary>
     /// <param name="source">A repository's path, a bundle or a URL.</param>
     /// <param name="options">Which release, and the steps around the switch.</param>
@@ -26,43 +34,24 @@ public sealed class DeployRoot(string path)
     public Task<DeployResult> DeployAsync(string source, DeployOptions? options = null, CancellationToken cancellationToken = default) => GuardAsync(async () =>
     {
         DeployOptions given = Validated(options);
-        var run = new DeployRun(_folder, given, cancellationToken);
+        using var run = new DeployRun(_folder, given, RunKind.Deploy, cancellationToken);
         return (await run.RunAsync(() => RemoteRepository.OpenAsync(source, given.Remote, cancellationToken)).ConfigureAwait(false))!;
     });
 
     /// <summary>Checks a kept release and makes it current again. It needs no remote, and a follower leaves it so until the ref moves.</summary>
-    /// <param name="to">The start of a kept release's id, its folder's name, or the annotated tag that it was deployed by; by default the previous release.</param>
-    /// <param name="options">Only <see cref="DeployOptions.After"/>, <see cref="DeployOptions.Signers"/> and <see cref="DeployOptions.Shared"/> count.</param>
+    /// <param name="to">A kept release's version, the start of its id or of its sources', its folder's name, or its annotated tag; by default the previous release.</param>
+    /// <param name="options">What to check the release with, <see cref="DeployOptions.After"/>, and the health check.</param>
     /// <param name="cancellationToken">Stops the check.</param>
-    /// <exception cref="GitEmitException">There is no such release, it has drifted, or the command failed.</exception>
+    /// <exception cref="GitEmitException">There is no such release, it has drifted, the command failed, or the site is still down.</exception>
     public Task<DeployResult> RollbackAsync(string? to = null, DeployOptions? options = null, CancellationToken cancellationToken = default) =>
         GuardAsync(() => new RollbackRun(_folder, Validated(options), cancellationToken).RunAsync(to));
 
     /// <summary>Says what is current, and checks every byte of it. It writes nothing, and waits for no lock.</summary>
-    /// <param name="options">Only <see cref="DeployOptions.Signers"/> and <see cref="DeployOptions.Shared"/> count. With signers, only the paths given here are taken as shared.</param>
+    /// <param name="options">What to check the release with, and the health check, which is asked once. With signers, only the paths given here are taken as shared.</param>
     /// <param name="cancellationToken">Stops the check.</param>
     /// <exception cref="GitEmitException">The folder is no root.</exception>
-    public DeployStatus GetStatus(DeployOptions? options = null, CancellationToken cancellationToken = default)
-    {
-        options = Validated(options);
-        _folder.CheckIsManaged();
-        while (true)
-        {
-            string? linked = _folder.ReadCurrentName();
-            RootState state = _folder.ReadState();
-            KeptRelease? current = linked is null ? null : state.Find(linked);
-            VerificationReport report = current is null
-                ? VerificationReport.Refused(_folder.Current, new GitEmitDiagnostic(ErrorCode.InvalidDeployRoot, $"'{_folder.Current}' leads to no release that was deployed. Deploy one."))
-                : ReleaseCheck.Run(_folder, current, options, cancellationToken);
-
-            // A deploy may have switched meanwhile, and removed the folder that was being read.
-            if (report.IsValid || _folder.ReadCurrentName() == linked)
-            {
-                List<KeptRelease> others = [.. state.Releases.Where(release => release.Name != current?.Name)];
-                return new DeployStatus(current, report, current is null ? others : [current, .. others], state.Pending is not null);
-            }
-        }
-    }
+    public DeployStatus GetStatus(DeployOptions? options = null, CancellationToken cancellationToken = default) =>
+        new StatusRun(_folder, Validated(options), cancellationToken).Run();
 
     /// <summary>
     /// Deploys whatever the ref names, now and whenever it moves, until it is cancelled. It outlives an unreachable remote, does not try a failed
@@ -97,11 +86,32 @@ public sealed class DeployRoot(string path)
         }
     }
 
-    private DeployOptions Validated(DeployOptions? options)
+    /// <summary>The first half of a deploy, which downloads and checks. <see cref="DeployRun.SwitchAsync"/> is the second, and disposing gives it up.</summary>
+    /// <param name="source">It stays the caller's, and has to be open until the switch is done.</param>
+    /// <param name="options">Which release, and the steps around the switch.</param>
+    /// <param name="cancellationToken">Stops both halves.</param>
+    internal async Task<DeployRun> PrepareAsync(IRepositorySource source, DeployOptions? options, CancellationToken cancellationToken)
     {
-        options ??= new DeployOptions();
+        var run = new DeployRun(_folder, Validated(options), RunKind.Deploy, cancellationToken);
+        try
+        {
+            await run.PrepareAsync(source).ConfigureAwait(false);
+            return run;
+        }
+        catch
+        {
+            run.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>The options over the root's settings. A bad value shows here, before anything is written.</summary>
+    internal DeployOptions Validated(DeployOptions? options)
+    {
+        options = (options ?? new DeployOptions()).Over(ReadSettings().Options);
         options.Validate();
         _ = new SharedPaths(_folder, options.Shared);
+        _ = (options.Signers as SignersFile)?.Load();
         return options;
     }
 

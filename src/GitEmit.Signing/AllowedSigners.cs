@@ -71,6 +71,8 @@ public sealed class AllowedSigners : ITrustedSigners
         return ChooseLine(lines, purpose, signedAt, subject);
     }
 
+    internal bool Lists(string fingerprint) => _lines.Exists(line => line.Key.Fingerprint == fingerprint);
+
     internal static AllowedSigners Load(string path, string settingName)
     {
         path = KeyText.FindFile(path, settingName, ErrorCode.InvalidSigners, "Give the path of an allowed-signers or .pub file.");

@@ -175,6 +175,7 @@ public sealed class FollowTests : ServerTest
         Release(SignedBy(key), "version=new");
         await ExpectAsync(follower, FollowEventKind.Deployed);
         Git.Run(Repo, "-c", "gpg.format=ssh", "-c", $"user.signingKey={Temp["key"]}", "tag", "-s", "-m", "tree", "main", $"{old}^{{tree}}");
+        Git.Run(Repo, "branch", "-m", "main", "elsewhere");
 
         Assert.Equal(ErrorCode.ReplayRefused, (await ExpectAsync(follower, FollowEventKind.Refused)).Diagnostic.Code);
 
@@ -238,6 +239,131 @@ public sealed class FollowTests : ServerTest
     {
         Assert.Contains($"GITEMIT011: {option}", Run("deploy", Repo, Srv, option, value).Expect(2).Error);
         Assert.False(Path.Exists(Srv));
+    }
+
+    [SkippableFact]
+    public async Task Going_back_with_one_deploy_stays_like_a_rollback()
+    {
+        Release(new EmitOptions { History = true, Tag = "v1" }, "version=1");
+        await DeployAsync();
+        Release("version=2");
+        await DeployAsync();
+
+        await DeployAsync(new DeployOptions { Revision = "v1" });
+        await DeployAsync(new DeployOptions { Revision = "v1" });
+
+        using Follower restarted = Follow();
+        await ExpectAsync(restarted, FollowEventKind.Held);
+        Assert.Equal("1", Live());
+        Release("version=3");
+        await ExpectAsync(restarted, FollowEventKind.Deployed);
+    }
+
+    [SkippableFact]
+    public async Task One_old_answer_of_a_cache_moves_nothing_and_ends_no_rollback()
+    {
+        using var server = new NginxServer();
+        Repo = server.PathOf("app.git");
+        using Follower follower = Follow(null, server.StaticUrl("app.git"));
+        string refs = Path.Join(Repo, "info/refs");
+        Release("version=1");
+        string old = File.ReadAllText(refs);
+        await ExpectAsync(follower, FollowEventKind.Deployed);
+        Release("version=2");
+        string fresh = File.ReadAllText(refs);
+        await ExpectAsync(follower, FollowEventKind.Deployed);
+        async Task<string> AfterAnswersAsync(params string[] answers)
+        {
+            foreach (string answer in answers)
+            {
+                File.WriteAllText(refs, answer);
+                await follower.PollAsync(default);
+            }
+
+            return Live();
+        }
+
+        Assert.Equal("2", await AfterAnswersAsync(old));
+        Assert.Equal("2", await AfterAnswersAsync(fresh, old, old));
+        await Root.RollbackAsync();
+        Assert.Equal("1", await AfterAnswersAsync(fresh, old, fresh, fresh, fresh));
+
+        // A ref that stays there was moved on purpose.
+        await Root.RollbackAsync(Git.Run(Repo, "rev-parse", "main"));
+        Assert.Equal("1", await AfterAnswersAsync(old, old, old));
+    }
+
+    [SkippableFact]
+    public async Task A_follower_takes_the_branch_that_a_tag_shadows_and_warns()
+    {
+        using Follower follower = Follow(new DeployOptions { Revision = "main" });
+        ObjectId first = Release("version=1");
+        Git.Run(Repo, "tag", "main", first.ToString());
+        await ExpectAsync(follower, FollowEventKind.Deployed, FollowEventKind.Warning);
+        Release("version=2");
+
+        FollowEvent warning = await ExpectAsync(follower, FollowEventKind.Deployed, FollowEventKind.Warning);
+
+        Assert.Equal(("2", ErrorCode.AmbiguousRef), (Live(), warning.Diagnostic.Code));
+    }
+
+    [SkippableFact]
+    public async Task A_release_from_the_future_poisons_nothing_however_it_got_in()
+    {
+        (var key, var signers) = NewKey();
+        using Follower follower = Follow(new DeployOptions { Signers = signers });
+        const long In2099 = 4_080_000_000;
+        Release(SignedBy(key, In2099, history: false), "version=2099");
+        Assert.Contains("2099-", (await ExpectAsync(follower, FollowEventKind.Refused)).Message);
+
+        // Without signers it goes live, and 0.2.0 noted its date.
+        await DeployAsync();
+        string state = Read(".gitemit/state");
+        Assert.DoesNotContain($"{In2099}", state);
+        Temp.Write("srv/.gitemit/state", System.Text.RegularExpressions.Regex.Replace(state, @"(newest \w+) \d+", $"$1 {In2099}"));
+
+        Release(SignedBy(key, DateTimeOffset.UtcNow.AddMinutes(1).ToUnixTimeSeconds(), history: false), "version=true");
+        await ExpectAsync(follower, FollowEventKind.Deployed);
+    }
+
+    [SkippableFact]
+    public async Task A_mark_goes_with_its_key_and_the_other_keys_marks_stay()
+    {
+        (var own, _) = NewKey("own");
+        (var stolen, _) = NewKey("stolen");
+        string ownLine = "own " + File.ReadAllText(Temp["own.pub"]);
+        string file = Temp.Write("signers", ownLine + "stolen " + File.ReadAllText(Temp["stolen.pub"]));
+        using Follower follower = Follow(new DeployOptions { Signers = new Settings.SignersFile(file, "signers"), Releases = 1 });
+        foreach ((var key, int time) in new[] { (own, 2000), (stolen, 8000), (stolen, 9000) })
+        {
+            Release(SignedBy(key, time, history: false), $"version={time}");
+            await ExpectAsync(follower, FollowEventKind.Deployed);
+        }
+
+        Release(SignedBy(own, 3000, history: false), "version=3000");
+        string refusal = (await ExpectAsync(follower, FollowEventKind.Refused)).Message;
+        Assert.Matches("of 1970-01-01T00:50:00Z is not newer than .* of 1970-01-01T02:30:00Z", refusal);
+
+        Temp.Write("signers", ownLine);
+        Release(SignedBy(own, 1000, history: false), "version=1000");
+        await ExpectAsync(follower, FollowEventKind.Refused);
+        Release(SignedBy(own, 3000, history: false), "version=3000");
+        await ExpectAsync(follower, FollowEventKind.Deployed);
+    }
+
+    [SkippableFact]
+    public async Task A_failed_release_whose_signature_was_wrapped_anew_is_the_same_release()
+    {
+        NeedsUnix();
+        (var key, var signers) = NewKey();
+        using Follower follower = Follow(new DeployOptions { Signers = signers, After = "false" });
+        Release(SignedBy(key), "version=1");
+        await ExpectAsync(follower, FollowEventKind.Failed);
+
+        string wrapped = Shell("git -C app.git cat-file commit main | sed 's/^ U1NI/ U1NI\\n /' | git -C app.git hash-object -w -t commit --stdin");
+
+        Assert.NotEqual(Git.Run(Repo, "rev-parse", "main"), wrapped);
+        await MoveAsync(follower, ObjectId.Parse(wrapped), FollowEventKind.Held);
     }
 
     private Follower Follow(DeployOptions options = null, string url = null) => new(new RootFolder(Srv), url ?? Repo, options ?? new DeployOptions(), _events.Add);

@@ -1,31 +1,115 @@
 using System.CommandLine;
-using System.Globalization;
 using System.Text.Json;
 using GitEmit.Deploy;
+using GitEmit.Deploy.Settings;
 
 namespace GitEmit.Cli.Deploy;
 
-/// <summary>What <c>deploy</c>, <c>rollback</c> and <c>status</c> share.</summary>
+/// <summary>What <c>deploy</c>, <c>rollback</c>, <c>status</c> and <c>setup</c> share.</summary>
 internal static class RootOptions
 {
-    public static readonly Argument<string> Root = new("ROOT") { Description = "The folder that holds current, releases and shared." };
+    public static readonly Argument<string> Root = new("ROOT") { Description = "The folder that holds current, releases, shared and gitemit.json." };
     public static readonly Option<string> After = CommonOptions.Text("--after", "CMD", "A shell command to run once a release is current, such as a restart of the service.");
     public static readonly Option<string[]> SharedForCheck = new("--shared") { HelpName = "PATH", Description = "With --signers: a path that the deploy shared. May be repeated." };
+    public static readonly Option<string[]> Shared = new("--shared")
+    {
+        HelpName = "PATH",
+        Description = "A file, or a folder with a final slash, that outlives releases in ROOT/shared. May be repeated.",
+    };
+
+    public static readonly Option<string> Before = CommonOptions.Text("--before", "CMD", "A shell command to run in the staged release, before the switch.");
+    public static readonly Option<string> Try = CommonOptions.Text(
+        "--try", "CMD", "A shell command that starts the staged release at GITEMIT_TRY_URL. It has to be healthy there before the switch.");
+
+    public static readonly Option<string> Check = CommonOptions.Text("--check", "URL", "An address that answers 2xx while the app is healthy.");
+    public static readonly Option<string> CheckHost = CommonOptions.Text("--check-host", "NAME", "The Host to send with each check, for an app that answers only to its own name.");
+    public static readonly Option<string> CheckTimeout = CommonOptions.Text("--check-timeout", "SECONDS", "How long --check and --try may each take to succeed. Default: 30.");
+    public static readonly Option<string> Releases = CommonOptions.Text("--releases", "N", "How many releases to keep; the current and the previous one always stay. Default: 5.");
+    public static readonly Option<string> Follow = CommonOptions.Text("--follow", "SECONDS", "Keep running, look at the ref this often, and deploy when it moves.");
+
+    /// <summary>The parser cannot leave out the first of two arguments, so it fills this one first, and <see cref="GetSourceAndRoot"/> sorts them out.</summary>
+    public static readonly Argument<string> First = CommonOptions.Optional("SOURCE", "A repository's path, a bundle, or a URL. Default: 'source' in ROOT/gitemit.json.");
+    public static readonly Argument<string> Second = CommonOptions.Optional("ROOT", Root.Description!);
 
     public static DeployRoot GetRoot(this Invocation invocation) => new(invocation.GetPath(Root));
 
+    /// <summary>Reads <c>[SOURCE] ROOT</c>.</summary>
+    public static (string? Source, DeployRoot Root) GetSourceAndRoot(this Invocation invocation)
+    {
+        string first = invocation.Get(First) ?? throw new GitEmitException(ErrorCode.InvalidValue, "ROOT is missing. Give the server's folder, such as /srv/app.");
+        if (invocation.Get(Second) is not { } second)
+        {
+            return (null, new DeployRoot(UserInput.FullPath(first, Root.Name)));
+        }
+
+        return (OptionText.ToSource(first, First.Name), new DeployRoot(UserInput.FullPath(second, Root.Name)));
+    }
+
+    /// <summary>What the command line says, and no more. An option that the command lacks counts as not given.</summary>
+    public static DeployOptions GetDeployOptions(this Invocation invocation)
+    {
+        var options = new DeployOptions
+        {
+            Revision = invocation.GetRevision(),
+            Shared = [.. invocation.Get(Shared) ?? [], .. invocation.Get(SharedForCheck) ?? []],
+            Signers = invocation.GetSigners(),
+            App = invocation.GetApp(),
+            Before = invocation.GetCommand(Before),
+            Try = invocation.GetCommand(Try),
+            After = invocation.GetCommand(After),
+            Check = invocation.Get(Check) is { } address ? OptionText.ToAddress(address, Check.Name) : null,
+            CheckHost = invocation.Get(CheckHost) is { } host ? OptionText.ToHost(host, CheckHost.Name) : null,
+            Progress = invocation.Progress,
+            OnWaiting = invocation.Note,
+        };
+        if (invocation.GetSeconds(CheckTimeout) is { } timeout)
+        {
+            options = options with { CheckTimeout = timeout };
+        }
+
+        if (invocation.Get(Releases) is { } count)
+        {
+            options = options with { Releases = OptionText.ToCount(count, Releases.Name) };
+        }
+
+        return options;
+    }
+
+    /// <summary>The same over the root's settings.</summary>
+    public static DeployOptions GetDeployOptions(this Invocation invocation, DeployRoot root)
+    {
+        DeployOptions options = root.Validated(invocation.GetDeployOptions());
+        foreach (Option<string> option in (Option<string>[])[CheckTimeout, CheckHost])
+        {
+            if (invocation.Get(option) is not null && options is { Check: null, Try: null })
+            {
+                throw new GitEmitException(ErrorCode.InvalidValue, $"{option.Name} has no check to go with. Give --check too, or leave it out.");
+            }
+        }
+
+        return options;
+    }
+
+    /// <summary>For what outlives this moment, <c>--signers</c> is a file to read again, and not the keys that it has now.</summary>
+    public static DeployOptions WithSignersFile(this DeployOptions options, Invocation invocation) =>
+        invocation.GetPath(SigningOptions.Signers) is { } path ? options with { Signers = new SignersFile(path, SigningOptions.Signers.Name) } : options;
+
+    public static TimeSpan? GetSeconds(this Invocation invocation, Option<string> option) =>
+        invocation.Get(option) is { } text ? OptionText.ToSeconds(text, option.Name) : null;
+
     public static string? GetCommand(this Invocation invocation, Option<string> option) => CommonOptions.NotBlank(invocation.Get(option), option);
 
-    public static string Print(DateTimeOffset time) => time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
-
-    /// <summary>Writes <c>commit</c>, <c>tree</c>, <c>release</c>, <c>since</c> and <c>signer</c>.</summary>
+    /// <summary>Writes <c>commit</c>, <c>tree</c>, <c>release</c>, <c>since</c>, <c>signer</c>, <c>app</c>, <c>version</c> and <c>sourceCommit</c>.</summary>
     public static void WriteRelease(this Utf8JsonWriter json, KeptRelease? release)
     {
         json.WriteId("commit", release?.CommitId);
         json.WriteId("tree", release?.TreeId);
         json.WriteString("release", release?.Name);
-        json.WriteString("since", release is null ? null : Print(release.Since));
+        json.WriteString("since", release is null ? null : Times.Print(release.Since));
         json.WriteString("signer", release?.Signer?.Name);
+        json.WriteString("app", release?.Label?.App);
+        json.WriteString("version", release?.Label?.Version);
+        json.WriteString("sourceCommit", release?.Label?.SourceCommit);
     }
 
     public static ExitCode Show(this Invocation invocation, DeployResult result)

@@ -13,10 +13,10 @@ public sealed record DeployResult(DeployOutcome Outcome, KeptRelease Release, Ke
         string signed = Release.Signer is null ? "" : $", signed by {Release.Signer}";
         return Outcome switch
         {
-            DeployOutcome.Unchanged => $"{Release.Id} is current already{signed}",
-            DeployOutcome.Repaired => $"Repaired {Release.Id}, whose folder had drifted{signed}",
-            DeployOutcome.RolledBack => $"Rolled back to {Release.Id}",
-            _ => $"Deployed {Release.Id}{signed}",
+            DeployOutcome.Unchanged => $"{Release.Title} is current already{signed}",
+            DeployOutcome.Repaired => $"Repaired {Release.Title}, whose folder had drifted{signed}",
+            DeployOutcome.RolledBack => $"Rolled back to {Release.Title}",
+            _ => $"Deployed {Release.Title}{signed}",
         };
     }
 }

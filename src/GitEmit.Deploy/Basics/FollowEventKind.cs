@@ -9,7 +9,7 @@ public enum FollowEventKind
     /// <summary>A release has gone live, or was repaired.</summary>
     Deployed,
 
-    /// <summary>The ref names a release that failed earlier or was rolled back from, so nothing happens until it moves.</summary>
+    /// <summary>The ref names a release that failed earlier or was rolled back from, or an old one that a cache may be to blame for. Nothing happens.</summary>
     Held,
 
     /// <summary>The release is not signed as it has to be, is older than the one that runs, or cannot be written here.</summary>

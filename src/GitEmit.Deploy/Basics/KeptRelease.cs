@@ -8,6 +8,9 @@ namespace GitEmit.Deploy;
 /// <param name="CommitId">Its commit, unless the revision named a tree or one folder.</param>
 public sealed record KeptRelease(string Name, ObjectId TreeId, ObjectId? CommitId)
 {
+    /// <summary>Its app, version and sources; null if its commit does not say.</summary>
+    public ReleaseLabel? Label { get; init; }
+
     /// <summary>When it last became current.</summary>
     public DateTimeOffset Since { get; init; }
 
@@ -18,6 +21,12 @@ public sealed record KeptRelease(string Name, ObjectId TreeId, ObjectId? CommitI
     public bool IsSetAside { get; init; }
 
     internal ObjectId Id => CommitId ?? TreeId;
+
+    /// <summary>The id that its commit would have with no signature. Anybody can wrap one signature in several ways, and each gives another <see cref="Id"/>.</summary>
+    internal ObjectId? UnsignedId { get; init; }
+
+    /// <summary>What messages call it.</summary>
+    internal string Title => Label is null ? Id.ToString() : $"{Label} ({Id})";
 
     /// <summary>The commit that it came from, also when it is one folder of that.</summary>
     internal HistoryMark? Origin { get; init; }

@@ -1,83 +1,137 @@
 using GitEmit.Deploy.Releases;
 using GitEmit.Deploy.State;
 using GitEmit.Deploy.Switching;
-using GitEmit.Objects;
-using GitEmit.Snapshots;
 using GitEmit.Storage;
 
 namespace GitEmit.Deploy.Runs;
 
-/// <summary>One deploy, from opening the source to pruning.</summary>
-internal sealed class DeployRun(RootFolder folder, DeployOptions options, CancellationToken cancellationToken)
+/// <summary>
+/// One deploy, in two steps that a caller can run apart. <see cref="PrepareAsync"/> downloads and checks, which the service does not see
+/// and no rollback waits for. <see cref="SwitchAsync"/> takes the release live. Other deploys wait until this is disposed, which also
+/// removes a release that was prepared and not switched to.
+/// </summary>
+internal sealed class DeployRun(RootFolder folder, DeployOptions options, RunKind kind, CancellationToken cancellationToken) : IDisposable
 {
-    /// <summary>Whether a ref that moved asked for this, and not a person. Then failures and rollbacks are respected, and replays refused.</summary>
-    public bool IsFollowing { get; init; }
+    private RunLock? _turn;
+    private RootState? _known;
+    private Download? _download;
+    private Offer? _offer;
+    private string? _staged;
 
     /// <summary>Whether a release that is current already is checked for drift.</summary>
     public bool Repairs { get; init; } = true;
 
+    /// <summary>See <see cref="Offer.MayBeStale"/>.</summary>
+    public bool MayBeStale { get; set; }
+
     public List<GitEmitDiagnostic> Warnings { get; } = [];
 
-    /// <summary>Why a follower left the release alone, if it did.</summary>
-    public string? Held { get; private set; }
+    /// <summary>The release that was prepared.</summary>
+    public KeptRelease Release => _offer!.Release;
 
-    private bool RefusesReplays => IsFollowing && options.Signers is not null;
+    /// <summary>What is to be done with it. A rollback between the two steps can change that.</summary>
+    public Decision Decision { get; private set; }
 
-    /// <summary>Null if the release was <see cref="Held"/>.</summary>
+    /// <summary>Why a follower leaves the release alone, if it does.</summary>
+    public string? Held => Decision switch
+    {
+        Decision.HoldFailed => $"{Release.Title} failed here before, so it is not tried again. Release a new commit, or deploy it once without --follow",
+        Decision.HoldRolledBack => $"{Release.Title} was rolled back from, so {_known?.Current?.Title} stays until the ref moves on",
+        Decision.HoldStale => $"The ref is back at {Release.Title}. A cache may be behind, so that counts only if it stays there",
+        _ => null,
+    };
+
+    private bool NeedsFolder => Decision is Decision.Deploy or Decision.GoBack or Decision.Repair;
+
+    /// <summary>Both steps, with a source that is opened only once it is this run's turn. Null if the release was <see cref="Held"/>.</summary>
     public async Task<DeployResult?> RunAsync(Func<Task<IRepositorySource>> open)
     {
-        // The ref is read under the lock, so that of two deploys the later one has the later release. A new root is made only for a good release.
-        folder.CheckIsUsable();
-        using LockedRoot? existing = folder.IsManaged ? await LockAsync().ConfigureAwait(false) : null;
-        using IRepositorySource source = await open().ConfigureAwait(false);
-        var stager = new ReleaseStager(folder, source.Objects, options, cancellationToken);
-        stager.Offer(existing?.State);
-        Release release = await source.ResolveReleaseAsync(options.Revision, options.Signers, cancellationToken).ConfigureAwait(false);
-        ReleaseLayout? layout = existing is null ? await stager.ReadLayoutAsync(release).ConfigureAwait(false) : null;
-        using LockedRoot? created = existing is null ? await LockAsync().ConfigureAwait(false) : null;
-        LockedRoot root = existing ?? created!;
-
-        var next = new KeptRelease("", release.Tree, release.Commit) { Signer = release.Signer, Origin = OriginOf(release) };
-        KeptRelease? previous = root.State.Current;
-        bool isCurrent = previous?.Id == next.Id;
-        if (isCurrent)
+        IRepositorySource? source = null;
+        try
         {
-            await NoteCurrentAsync(root, source, next).ConfigureAwait(false);
+            // The ref is read in turn, so that of two deploys the later one has the later release.
+            await GuardAsync(async () =>
+            {
+                await BeginAsync().ConfigureAwait(false);
+                source = await open().ConfigureAwait(false);
+            }).ConfigureAwait(false);
+            await PrepareAsync(source!).ConfigureAwait(false);
+            return await SwitchAsync().ConfigureAwait(false);
         }
-
-        if (isCurrent && (!Repairs || IsIntact(previous!, stager)))
+        finally
         {
-            return new DeployResult(DeployOutcome.Unchanged, previous! with { Signer = release.Signer ?? previous!.Signer }, null, Warnings);
+            source?.Dispose();
         }
-
-        if (IsFollowing && (Held = FindReasonToHold(root.State, next)) is not null)
-        {
-            return null;
-        }
-
-        if (RefusesReplays && !isCurrent)
-        {
-            HistoryMark? mark = await ReplayGuard.AdvanceAsync(source, next.Origin, root.State.Newest, cancellationToken).ConfigureAwait(false);
-            next = next with { Origin = mark ?? throw ReplayGuard.Refusal(next, root.State.Newest) };
-        }
-
-        if (IsFollowing && !isCurrent)
-        {
-            // The ref has moved, and that ends a rollback even if this release fails.
-            root.TrySave(root.State with { Tried = null });
-        }
-
-        layout ??= await stager.ReadLayoutAsync(release).ConfigureAwait(false);
-        next = next with { Name = root.ReserveName(next.Id) };
-        await PrepareAsync(root, next, () => stager.StageAsync(release, layout, next.Name, Warnings)).ConfigureAwait(false);
-        await new Switcher(root, options, Warnings, cancellationToken).DeployAsync(next, () => RunBeforeAsync(next, previous)).ConfigureAwait(false);
-        return new DeployResult(isCurrent ? DeployOutcome.Repaired : DeployOutcome.Deployed, root.State.Current!, previous, Warnings);
     }
 
-    /// <summary>Takes the lock, and finishes what a killed run began. That needs no remote.</summary>
-    public async Task<LockedRoot> LockAsync()
+    /// <summary>Waits for other deploys, and finishes what a killed run began. That needs no remote. A new root is not made yet.</summary>
+    public async Task BeginAsync()
     {
-        var root = new LockedRoot(folder, cancellationToken);
+        folder.CheckIsUsable();
+        if (folder.IsManaged)
+        {
+            await TakeTurnAsync().ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>Checks the release's signature, decides, and stages it if it is to go live.</summary>
+    /// <param name="source">It stays the caller's, and has to be open until the switch is done.</param>
+    public Task PrepareAsync(IRepositorySource source) => GuardAsync(async () =>
+    {
+        await BeginAsync().ConfigureAwait(false);
+        _download = await Download.StartAsync(folder, source, _known, options, Warnings, cancellationToken).ConfigureAwait(false);
+        if (_turn is null)
+        {
+            // A new root is made only for a release that can be written.
+            await _download.PlanAsync().ConfigureAwait(false);
+            await TakeTurnAsync().ConfigureAwait(false);
+        }
+
+        _offer = await _download.DescribeAsync(_known!, kind, Repairs).ConfigureAwait(false) with { MayBeStale = MayBeStale };
+        using (LockedRoot root = await LockAsync().ConfigureAwait(false))
+        {
+            Decide(root);
+        }
+
+        await StageIfNeededAsync().ConfigureAwait(false);
+    });
+
+    /// <summary>Runs the commands, switches, checks and prunes. Null if the release was <see cref="Held"/>.</summary>
+    public async Task<DeployResult?> SwitchAsync()
+    {
+        DeployResult? result = null;
+        await GuardAsync(async () => result = await SwitchOnceStagedAsync().ConfigureAwait(false)).ConfigureAwait(false);
+        return result;
+    }
+
+    public void Dispose()
+    {
+        if (_staged is not null)
+        {
+            TidyUp(static _ => { });
+        }
+
+        _turn?.Dispose();
+        _turn = null;
+    }
+
+    private async Task TakeTurnAsync()
+    {
+        if (_turn is not null)
+        {
+            return;
+        }
+
+        _turn = new RunLock(folder.DeployLockPath, kind, options.OnWaiting, cancellationToken);
+        using LockedRoot root = await LockAsync().ConfigureAwait(false);
+        root.Sweep(Warnings);
+        _known = root.State;
+    }
+
+    /// <summary>A rollback may have been killed whenever this run did not have the lock, so each taking of it looks.</summary>
+    private async Task<LockedRoot> LockAsync()
+    {
+        var root = new LockedRoot(folder, kind, options.OnWaiting, cancellationToken) { Staged = _staged };
         try
         {
             await new Switcher(root, options, Warnings, cancellationToken).RecoverAsync().ConfigureAwait(false);
@@ -90,87 +144,118 @@ internal sealed class DeployRun(RootFolder folder, DeployOptions options, Cancel
         }
     }
 
-    private static HistoryMark? OriginOf(Release release) => release.Proof.FirstOrDefault(item => item.Type == ObjectType.Commit) is { } commit
-        ? new HistoryMark(commit.Id, Commit.Parse(commit).Committer.When.ToUnixTimeSeconds())
-        : null;
-
-    /// <summary>A later commit may have the very folder that is current. It needs no deploy, but the commits before it are old from now on.</summary>
-    private async Task NoteCurrentAsync(LockedRoot root, IRepositorySource source, KeptRelease next)
+    private void Decide(LockedRoot root)
     {
-        RootState state = root.State;
-        HistoryMark? mark = RefusesReplays ? await ReplayGuard.AdvanceAsync(source, next.Origin, state.Newest, cancellationToken).ConfigureAwait(false) : null;
-        if (mark is not null && mark != state.Newest)
+        Decision = DeployPolicy.Decide(root.State, _offer!);
+        if (Decision == Decision.RefuseReplay)
         {
-            root.TrySave(state with { Tried = next.Id, Newest = mark, Releases = [state.Current! with { Origin = mark }, .. state.Releases.Skip(1)] });
+            throw ReplayGuard.Refusal(Release, _download!.Mark);
         }
-        else if (state.Tried != next.Id)
+
+        RootState seen = DeployPolicy.Seen(root.State, _offer!, Decision);
+        if (seen != root.State)
         {
-            root.TrySave(state with { Tried = next.Id });
+            root.TrySave(seen);
         }
+
+        _known = root.State;
     }
 
-    private string? FindReasonToHold(RootState state, KeptRelease next)
+    /// <summary>If this fails, the service has seen nothing.</summary>
+    private async Task StageIfNeededAsync()
     {
-        if (state.Failed.Contains(next.Id))
-        {
-            return $"{next.Id} failed here before, so it is not tried again. Release a new commit, or deploy it once without --follow";
-        }
-
-        // It takes no key to move the ref away and back, so with signers only a newer commit ends a rollback.
-        bool isNewestLeft = RefusesReplays && state.Newest is { } newest && newest.Commit == next.Origin?.Commit && newest.Commit != state.Current?.Origin?.Commit;
-        return (state.Tried == next.Id || isNewestLeft) && state.Current?.Id != next.Id ? $"{next.Id} was rolled back from, so {state.Current?.Id} stays until the ref moves on" : null;
-    }
-
-    private bool IsIntact(KeptRelease current, ReleaseStager stager) =>
-        folder.ReadCurrentName() == current.Name && stager.HasSameShared(current) && ReleaseCheck.Run(folder, current, options, cancellationToken).IsValid;
-
-    /// <summary>If this fails, the new folder goes, and the service has seen nothing.</summary>
-    private async Task PrepareAsync(LockedRoot root, KeptRelease next, Func<Task> stage)
-    {
-        int known = Warnings.Count;
-        try
-        {
-            await stage().ConfigureAwait(false);
-            if (options.Before is null)
-            {
-                Settle(next);
-            }
-
-            cancellationToken.ThrowIfCancellationRequested();
-        }
-        catch
-        {
-            Warnings.RemoveRange(known, Warnings.Count - known);
-            root.Sweep(Warnings);
-            cancellationToken.ThrowIfCancellationRequested();
-            throw;
-        }
-    }
-
-    /// <summary>Each byte was checked as it was written, so only a command can have spoiled one since.</summary>
-    private async Task RunBeforeAsync(KeptRelease next, KeptRelease? previous)
-    {
-        if (options.Before is null)
+        if (!NeedsFolder)
         {
             return;
         }
 
-        await new Hook("--before", options.Before, folder, next, previous).RunAsync(cancellationToken).ConfigureAwait(false);
-        if (ReleaseCheck.Run(folder, next, options, cancellationToken) is { IsValid: false } report)
+        await _download!.PlanAsync().ConfigureAwait(false);
+        using (LockedRoot root = await LockAsync().ConfigureAwait(false))
         {
-            throw new GitEmitException(
-                ErrorCode.DeployStepFailed, $"The --before command changed the release. Let it write only to paths that are shared, or mutable in the seal.\n{report}");
+            _staged = root.ReserveName(Release.Id);
         }
 
-        Settle(next);
-        cancellationToken.ThrowIfCancellationRequested();
+        await _download.StageAsync(_staged).ConfigureAwait(false);
+        if (!Rehearsal.RunsCommands(options))
+        {
+            Rehearsal.Settle(folder, _staged, cancellationToken);
+        }
     }
 
-    /// <summary>The last step before the switch, once nothing more is written to the folder.</summary>
-    private void Settle(KeptRelease next)
+    private async Task<DeployResult?> SwitchOnceStagedAsync()
     {
-        new ReleaseFolder(folder.FolderOf(next.Name), cancellationToken).NoteContent(cancellationToken);
-        FileSystem.FlushTree(folder.FolderOf(next.Name));
-        FileSystem.FlushFolder(folder.Releases);
+        while (true)
+        {
+            using (LockedRoot root = await LockAsync().ConfigureAwait(false))
+            {
+                Decide(root);
+                if (!NeedsFolder)
+                {
+                    return Decision == Decision.Unchanged ? Unchanged(root.State.Current!) : null;
+                }
+
+                // An older tool knows only this lock, and may have swept the folder away.
+                if (_staged is not null && root.State.Spare.Contains(_staged))
+                {
+                    return await GoLiveAsync(root, Release with { Name = _staged }).ConfigureAwait(false);
+                }
+            }
+
+            // The release was current when it was prepared, and somebody has rolled back since.
+            await StageIfNeededAsync().ConfigureAwait(false);
+        }
+    }
+
+    private DeployResult Unchanged(KeptRelease current) =>
+        new(DeployOutcome.Unchanged, current with { Signer = Release.Signer ?? current.Signer, Label = Release.Label }, null, Warnings);
+
+    private async Task<DeployResult> GoLiveAsync(LockedRoot root, KeptRelease next)
+    {
+        KeptRelease? previous = root.State.Current;
+        root.Staged = null;
+        await new Switcher(root, options, Warnings, cancellationToken).DeployAsync(next, isGoingBack: Decision == Decision.GoBack).ConfigureAwait(false);
+        _staged = null;
+        return new DeployResult(Decision == Decision.Repair ? DeployOutcome.Repaired : DeployOutcome.Deployed, root.State.Current!, previous, Warnings);
+    }
+
+    /// <summary>Gives each failure a code, and notes it for <c>status</c>.</summary>
+    private async Task GuardAsync(Func<Task> step)
+    {
+        try
+        {
+            await step().ConfigureAwait(false);
+        }
+        catch (Exception exception) when (exception is GitEmitException || GitEmitException.IsFileError(exception))
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            GitEmitException failure = exception as GitEmitException ?? GitEmitException.WriteFailed(folder.FullPath, exception);
+            if (_turn is not null && failure.Code != ErrorCode.Locked)
+            {
+                TidyUp(root => root.NoteFailure(_offer?.Release.Id, failure.Diagnostic));
+            }
+
+            if (failure == exception)
+            {
+                throw;
+            }
+
+            throw failure;
+        }
+    }
+
+    /// <summary>Removes what was staged, which frees the room for a note. What cannot be done now is left to the next run.</summary>
+    private void TidyUp(Action<LockedRoot> note)
+    {
+        _staged = null;
+        try
+        {
+            using var root = new LockedRoot(folder, kind, options.OnWaiting, CancellationToken.None);
+            root.Sweep(Warnings);
+            note(root);
+        }
+        catch (Exception exception) when (exception is GitEmitException || GitEmitException.IsFileError(exception))
+        {
+            // The folder stays noted as spare.
+        }
     }
 }

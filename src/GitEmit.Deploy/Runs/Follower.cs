@@ -3,7 +3,6 @@ using GitEmit.Deploy.Switching;
 using GitEmit.Objects;
 using GitEmit.Remote;
 using GitEmit.Storage;
-using GitEmit.Verification;
 
 namespace GitEmit.Deploy.Runs;
 
@@ -11,6 +10,9 @@ namespace GitEmit.Deploy.Runs;
 internal sealed class Follower(RootFolder folder, string source, DeployOptions options, Action<FollowEvent> report) : IDisposable
 {
     private const int MostPollsBetweenTries = 32;
+
+    /// <summary>How many polls in a row have to name an older release before that is no longer taken for a cache's old answer.</summary>
+    private const int PollsToBelieve = 3;
 
     private readonly RefWatcher _watcher = new(source, options.Revision, options.Remote);
     private FollowEvent? _last;
@@ -22,6 +24,9 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
 
     /// <summary>A failure that may pass, such as a full disk, is tried again after more and more polls.</summary>
     private (ObjectId Tip, int Pause, int Left) _retry;
+
+    /// <summary>What the last polls said, and how many in a row.</summary>
+    private (ObjectId Tip, int Count) _streak;
 
     public async Task PollAsync(CancellationToken cancellationToken)
     {
@@ -44,7 +49,13 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
             Report(new FollowEvent(FollowEventKind.Reachable, "The ref can be read again"));
         }
 
-        if (tip != _handled && (tip != _retry.Tip || --_retry.Left <= 0))
+        _streak = (tip, tip == _streak.Tip ? Math.Min(_streak.Count + 1, PollsToBelieve) : 1);
+        if (tip == _handled)
+        {
+            return;
+        }
+
+        if (tip != _retry.Tip || --_retry.Left <= 0)
         {
             await DeployAsync(tip, cancellationToken).ConfigureAwait(false);
         }
@@ -55,17 +66,20 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
     private static bool IsExpected(Exception exception) => exception is GitEmitException || GitEmitException.IsFileError(exception);
 
     private static bool IsRefusal(Exception exception) => exception is GitEmitException known
-        && (TreeCheck.IsRefusal(known) || known.Code is ErrorCode.ReplayRefused or ErrorCode.CheckoutBlocked or ErrorCode.CaseClash or ErrorCode.LimitExceeded);
+        && (known.IsRefusal() || known.Code is ErrorCode.ReplayRefused or ErrorCode.CheckoutBlocked or ErrorCode.CaseClash or ErrorCode.LimitExceeded);
+
+    private static FollowEvent ToEvent(DeployResult result) =>
+        new(result.Outcome == DeployOutcome.Unchanged ? FollowEventKind.Current : FollowEventKind.Deployed, result.ToString()) { Release = result.Release };
 
     /// <summary>A release that a killed run left unchecked must not wait for the remote to come back.</summary>
     private async Task RecoverAsync(CancellationToken cancellationToken)
     {
-        var run = new DeployRun(folder, options, cancellationToken);
+        using var run = new DeployRun(folder, options, RunKind.Follow, cancellationToken);
         try
         {
             if (folder.IsManaged && folder.ReadState().Pending is not null)
             {
-                (await run.LockAsync().ConfigureAwait(false)).Dispose();
+                await run.BeginAsync().ConfigureAwait(false);
             }
         }
         catch (Exception exception) when (IsExpected(exception))
@@ -73,27 +87,36 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
             Report(FollowEventKind.Failed, Explain(exception));
         }
 
-        run.Warnings.ForEach(warning => Report(FollowEventKind.Warning, warning));
+        ReportWarnings(run);
     }
 
     private async Task DeployAsync(ObjectId tip, CancellationToken cancellationToken)
     {
-        var run = new DeployRun(folder, options, cancellationToken) { IsFollowing = true, Repairs = !_hasChecked };
+        using var run = new DeployRun(folder, options, RunKind.Follow, cancellationToken) { Repairs = !_hasChecked };
         ObjectId seen = tip;
         try
         {
             DeployResult? result = await run.RunAsync(OpenAsync).ConfigureAwait(false);
-            (_handled, _retry, _hasChecked) = (seen, default, true);
-            Report(result is null
-                ? new FollowEvent(FollowEventKind.Held, run.Held!)
-                : new FollowEvent(result.Outcome == DeployOutcome.Unchanged ? FollowEventKind.Current : FollowEventKind.Deployed, result.ToString()) { Release = result.Release });
-            run.Warnings.ForEach(warning => Report(FollowEventKind.Warning, warning));
+            if (run.Decision != Decision.HoldStale)
+            {
+                (_handled, _retry, _hasChecked) = (seen, default, true);
+            }
+
+            Report(result is null ? new FollowEvent(FollowEventKind.Held, run.Held!) : ToEvent(result));
+            ReportWarnings(run);
         }
         catch (Exception exception) when (IsExpected(exception))
         {
-            bool isFinal = IsRefusal(exception) || Switcher.IsFaultOfRelease(exception);
-            int pause = tip == _retry.Tip ? Math.Min(_retry.Pause * 2, MostPollsBetweenTries) : 1;
-            (_handled, _retry) = isFinal ? (seen, default) : (_handled, (tip, pause, pause));
+            if (IsRefusal(exception) || Switcher.IsFaultOfRelease(exception))
+            {
+                (_handled, _retry) = (seen, default);
+            }
+            else
+            {
+                int pause = tip == _retry.Tip ? Math.Min(_retry.Pause * 2, MostPollsBetweenTries) : 1;
+                _retry = (tip, pause, pause);
+            }
+
             Report(IsRefusal(exception) ? FollowEventKind.Refused : FollowEventKind.Failed, Explain(exception));
         }
 
@@ -104,6 +127,7 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
             try
             {
                 seen = _watcher.Find(await opened.GetRefsAsync(cancellationToken).ConfigureAwait(false));
+                run.MayBeStale = _watcher.MayBeCached && _streak != (seen, PollsToBelieve);
                 return opened;
             }
             catch
@@ -111,6 +135,14 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
                 opened.Dispose();
                 throw;
             }
+        }
+    }
+
+    private void ReportWarnings(DeployRun run)
+    {
+        foreach (GitEmitDiagnostic warning in run.Warnings)
+        {
+            Report(FollowEventKind.Warning, warning);
         }
     }
 

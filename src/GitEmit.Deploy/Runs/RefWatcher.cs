@@ -12,7 +12,7 @@ internal sealed class RefWatcher : IDisposable
     private readonly string _source;
     private readonly RemoteOptions? _options;
     private readonly string _name;
-    private readonly bool _isPath;
+    private readonly RemoteScheme _scheme;
     private RemoteReader _reader;
 
     /// <summary>A static host needs a second request to say which branch is the default one, so that is asked only now and then.</summary>
@@ -29,13 +29,16 @@ internal sealed class RefWatcher : IDisposable
             throw new GitEmitException(ErrorCode.InvalidValue, $"{_name} is an id, which never moves. Follow a branch or a tag, or deploy it once.");
         }
 
-        _isPath = RemoteUrl.Parse(source).Scheme == RemoteScheme.Local;
+        _scheme = RemoteUrl.Parse(source).Scheme;
         _reader = new RemoteReader(source, options, 0);
     }
 
+    /// <summary>Whether an answer may come from a cache. CloudFront, for one, ignores a request not to.</summary>
+    public bool MayBeCached => _scheme == RemoteScheme.Http;
+
     public async Task<ObjectId> PollAsync(CancellationToken cancellationToken)
     {
-        if (_isPath)
+        if (_scheme == RemoteScheme.Local)
         {
             // A bundle is replaced, so it has to be opened anew.
             using IRepositorySource local = await RemoteRepository.OpenAsync(_source, _options, cancellationToken).ConfigureAwait(false);
@@ -67,7 +70,8 @@ internal sealed class RefWatcher : IDisposable
     {
         _head = (_name == RefNames.Head ? refs.HeadTarget : null, PollsPerLookAtHead);
         string wanted = _name == RefNames.Head ? "default branch" : $"'{GitText.Printable(_name)}'";
-        return refs.Resolve(_name)?.Id ?? throw new GitEmitException(ErrorCode.UnknownRevision, $"'{_reader.Name}' has no {wanted} yet. Push it, or follow another ref.");
+        return AskedRef.Find(refs, _name)?.Id
+            ?? throw new GitEmitException(ErrorCode.UnknownRevision, $"'{_reader.Name}' has no {wanted} yet. Push it, or follow another ref.");
     }
 
     public void Dispose() => _reader.Dispose();

@@ -9,14 +9,16 @@ internal sealed class LockedRoot : IDisposable
     private const int NameDigits = 12;
     private const int ReserveSize = 64 << 10;
 
-    private readonly FileStream _lock;
+    private readonly RunKind _kind;
+    private readonly RunLock _lock;
 
     /// <summary>Waits for the lock, and makes the root if it is new.</summary>
-    public LockedRoot(RootFolder folder, CancellationToken cancellationToken)
+    public LockedRoot(RootFolder folder, RunKind kind, Action<string>? onWaiting, CancellationToken cancellationToken)
     {
         Folder = folder;
+        _kind = kind;
         folder.CheckIsUsable();
-        _lock = WriterLock.Acquire(Path.Join(folder.Own, "lock"), cancellationToken);
+        _lock = new RunLock(folder.StateLockPath, kind, onWaiting, cancellationToken);
         try
         {
             State = FollowLink(folder.ReadState(), folder.ReadCurrentName());
@@ -31,6 +33,9 @@ internal sealed class LockedRoot : IDisposable
     public RootFolder Folder { get; }
 
     public RootState State { get; private set; }
+
+    /// <summary>The spare folder that this run has filled and still needs.</summary>
+    public string? Staged { get; set; }
 
     /// <summary>Room that is given up when the disk is full, so that a rollback can still be noted and made.</summary>
     private string ReservePath => Path.Join(Folder.Own, "reserve");
@@ -81,13 +86,32 @@ internal sealed class LockedRoot : IDisposable
     /// <summary>Removes the spare folders. One that cannot go now stays noted for the next run.</summary>
     public void Sweep(List<GitEmitDiagnostic> warnings)
     {
+        // A deploy fills a spare folder while others may have this lock, and sweeps when it is done.
+        if (_kind == RunKind.Rollback && RunLock.MayBeHeld(Folder.DeployLockPath))
+        {
+            return;
+        }
+
         string? linked = Folder.ReadCurrentName();
-        List<string> left = [.. State.Spare.Where(name => name == linked || State.Find(name) is not null || !Pruner.TryRemove(Folder.FolderOf(name), warnings))];
+        List<string> left = [];
+        foreach (string name in State.Spare)
+        {
+            bool isInUse = name == linked || name == Staged || State.Find(name) is not null;
+            if (isInUse || !Pruner.TryRemove(Folder.FolderOf(name), warnings))
+            {
+                left.Add(name);
+            }
+        }
+
         if (left.Count < State.Spare.Count)
         {
             TrySave(State with { Spare = left });
         }
     }
+
+    /// <summary>Only the first line is kept: the rest may be a command's output, and everybody can read the state.</summary>
+    public void NoteFailure(ObjectId? release, GitEmitDiagnostic cause) =>
+        TrySave(State with { LastFailure = new DeployFailure(Times.Now, release, cause with { Message = cause.Message.Split('\n')[0] }) });
 
     /// <summary>For a note that the next run can do without.</summary>
     public void TrySave(RootState state)
@@ -106,8 +130,15 @@ internal sealed class LockedRoot : IDisposable
     public void Dispose() => _lock.Dispose();
 
     /// <summary>Somebody may have pointed the link at a kept release by hand, which is a rollback like any other.</summary>
-    private static RootState FollowLink(RootState state, string? linked) =>
-        state.Pending is null && linked != state.Current?.Name && state.Find(linked) is { } chosen ? (state with { Pending = chosen }).Confirmed(0) : state;
+    private static RootState FollowLink(RootState state, string? linked)
+    {
+        if (state.Pending is not null || linked == state.Current?.Name)
+        {
+            return state;
+        }
+
+        return state.Find(linked) is { } chosen ? state.RolledBack(chosen) : state;
+    }
 
     private void UsingReserve(Action change)
     {

@@ -7,6 +7,7 @@ namespace GitEmit.Deploy.State;
 internal sealed class RootFolder(string root)
 {
     private const string OwnName = ".gitemit";
+    private const string SettingsName = "gitemit.json";
 
     public string FullPath => root;
 
@@ -20,6 +21,14 @@ internal sealed class RootFolder(string root)
     public string Own => Path.Join(root, OwnName);
 
     public string StatePath => Path.Join(Own, "state");
+
+    public string SettingsPath => Path.Join(root, SettingsName);
+
+    /// <summary>Held for each change to the state or to <c>current</c>, and never during a download.</summary>
+    public string StateLockPath => Path.Join(Own, "lock");
+
+    /// <summary>Held by a deploy from reading the ref to pruning, and taken before the other lock. A rollback never waits for it.</summary>
+    public string DeployLockPath => Path.Join(Own, "deploy-lock");
 
     public bool IsManaged => Directory.Exists(Own);
 
@@ -44,9 +53,14 @@ internal sealed class RootFolder(string root)
         return hasLink ? throw Invalid($"'{StatePath}' is missing, so nothing is known of the releases there. Restore it, or deploy into a new root and move 'shared' there.") : new RootState();
     }
 
-    /// <summary>Throws unless the folder is a root, or can become one: it is new, or holds only what was prepared in <c>shared</c>.</summary>
+    /// <summary>Throws unless the folder is a root, or can become one: it is new, or holds only its settings and what was prepared in <c>shared</c>.</summary>
     public void CheckIsUsable()
     {
+        if (IsOnWindowsShare())
+        {
+            throw Invalid($"'{root}' is on a network share, and the junction 'current' cannot lead there. Deploy on that machine, to a local disk, or use 'checkout'.");
+        }
+
         if (File.Exists(root))
         {
             throw Invalid($"'{root}' is a file. Give a new or empty folder.");
@@ -77,8 +91,26 @@ internal sealed class RootFolder(string root)
 
     private static bool IsPrepared(string path) => Path.GetFileName(path) switch
     {
+        SettingsName => true,
         "shared" or "lost+found" => Directory.Exists(path),
         "releases" => Directory.Exists(path) && SmallFiles.List(path).All(inner => Path.GetFileName(inner) == "lost+found"),
         _ => false,
     };
+
+    private bool IsOnWindowsShare()
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            return false;
+        }
+
+        // A path may also be written \\?\C:\… or \\?\UNC\host\….
+        string plain = root is ['\\', '\\', '?' or '.', '\\', ..] ? root[4..] : root;
+        if (plain is [_, ':', ..])
+        {
+            return new DriveInfo(plain[..1]).DriveType == DriveType.Network;
+        }
+
+        return plain.StartsWith(@"\\", StringComparison.Ordinal) || plain.StartsWith(@"UNC\", StringComparison.OrdinalIgnoreCase);
+    }
 }

@@ -6,13 +6,16 @@ namespace GitEmit.Deploy.State;
 
 /// <summary>
 /// A <see cref="RootState"/> as <see cref="ManifestText"/>. A dash stands for what there is none of.
+/// Version 0.2.0 reads it too, and drops the fields in brackets and the last two kinds of line when it writes.
 /// <code>
 /// gitemit-deploy 1
-/// release|pending NAME TREE COMMIT SINCE kept|aside ORIGIN ORIGIN-TIME SIGNER FINGERPRINT
+/// release|pending NAME TREE COMMIT SINCE kept|aside ORIGIN ORIGIN-TIME SIGNER FINGERPRINT [UNSIGNED-ID APP VERSION SOURCE clean|changed]
 /// spare NAME
 /// failed ID
 /// tried ID
 /// newest COMMIT TIME
+/// mark FINGERPRINT COMMIT TIME
+/// failure TIME ID CODE MESSAGE
 /// end
 /// </code>
 /// </summary>
@@ -20,63 +23,146 @@ internal static class StateFormat
 {
     private const string Header = "gitemit-deploy 1";
     private const string None = "-";
+    private const int ReleaseFields = 9;
 
-    public static string Write(RootState state)
-    {
-        List<string[]> records = [.. state.Releases.Select(release => WriteRelease("release", release))];
-        records.AddRange(state.Pending is { } pending ? [WriteRelease("pending", pending)] : []);
-        records.AddRange(state.Spare.Select(name => (string[])["spare", name]));
-        records.AddRange(state.Failed.Select(id => (string[])["failed", id.ToString()]));
-        records.AddRange(state.Tried is { } tried ? [["tried", tried.ToString()]] : []);
-        records.AddRange(state.Newest is { } newest ? [["newest", .. WriteMark(newest)]] : []);
-        return ManifestText.Write(Header, records);
-    }
+    public static string Write(RootState state) => ManifestText.Write(Header, WriteRecords(state));
 
     /// <exception cref="GitEmitException">It is damaged, or of a later version.</exception>
     public static RootState Read(string text, string path)
     {
         try
         {
-            List<string[]> records = ManifestText.Read(Header, text);
-            return new RootState
-            {
-                Releases = ManifestText.All(records, "release", 9).ConvertAll(ReadRelease),
-                Pending = ManifestText.All(records, "pending", 9).Select(ReadRelease).FirstOrDefault(),
-                Spare = ManifestText.All(records, "spare", 1).ConvertAll(record => ReadName(record[1])),
-                Failed = ManifestText.All(records, "failed", 1).ConvertAll(record => ReadId(record[1])),
-                Tried = ManifestText.All(records, "tried", 1) is [{ } tried, ..] ? ReadId(tried[1]) : null,
-                Newest = ManifestText.All(records, "newest", 2) is [{ } newest, ..] ? ReadMark(newest[1], newest[2]) : null,
-            };
+            return ReadRecords(ManifestText.Read(Header, text));
         }
         catch (Exception problem) when (problem is FormatException or OverflowException or ArgumentOutOfRangeException)
         {
             throw new GitEmitException(
                 ErrorCode.InvalidDeployRoot,
-                $"'{path}' is damaged, or was written by a later GitEmit: {GitText.Printable(problem.Message.TrimEnd('.'))}. Update GitEmit, or deploy into a new root and move 'shared' there.",
+                $"'{path}' is damaged, or was written by a later GitEmit: {GitText.Printable(problem.Message.TrimEnd('.'))}. "
+                + "Update GitEmit, or deploy into a new root and move 'shared' there.",
                 problem);
         }
     }
 
-    private static string[] WriteRelease(string keyword, KeptRelease release) =>
-    [
-        keyword,
-        release.Name,
-        release.TreeId.ToString(),
-        release.CommitId?.ToString() ?? None,
-        WriteNumber(release.Since.ToUnixTimeSeconds()),
-        release.IsSetAside ? "aside" : "kept",
-        .. WriteMark(release.Origin),
-        release.Signer?.Name ?? None,
-        release.Signer?.Fingerprint ?? None,
-    ];
-
-    private static KeptRelease ReadRelease(string[] record) => new(ReadName(record[1]), ReadId(record[2]), record[3] == None ? null : ReadId(record[3]))
+    private static IEnumerable<string[]> WriteRecords(RootState state)
     {
-        Since = DateTimeOffset.FromUnixTimeSeconds(ReadNumber(record[4])),
+        foreach (KeptRelease release in state.Releases)
+        {
+            yield return WriteRelease("release", release);
+        }
+
+        if (state.Pending is { } pending)
+        {
+            yield return WriteRelease("pending", pending);
+        }
+
+        foreach (string name in state.Spare)
+        {
+            yield return ["spare", name];
+        }
+
+        foreach (ObjectId id in state.Failed)
+        {
+            yield return ["failed", id.ToString()];
+        }
+
+        if (state.Tried is { } tried)
+        {
+            yield return ["tried", tried.ToString()];
+        }
+
+        if (state.Newest is { } newest)
+        {
+            yield return ["newest", .. WriteMark(newest)];
+        }
+
+        foreach ((string key, HistoryMark mark) in state.MarksByKey)
+        {
+            yield return ["mark", key, .. WriteMark(mark)];
+        }
+
+        if (state.LastFailure is { } failure)
+        {
+            yield return WriteFailure(failure);
+        }
+    }
+
+    private static RootState ReadRecords(List<string[]> records)
+    {
+        var state = new RootState
+        {
+            Releases = ManifestText.All(records, "release", ReleaseFields).ConvertAll(ReadRelease),
+            Pending = First("pending", ReleaseFields) is { } pending ? ReadRelease(pending) : null,
+            Spare = ManifestText.All(records, "spare", 1).ConvertAll(record => ReadName(record[1])),
+            Failed = ManifestText.All(records, "failed", 1).ConvertAll(record => ReadId(record[1])),
+            Tried = First("tried", 1) is { } tried ? ReadId(tried[1]) : null,
+            Newest = First("newest", 2) is { } newest ? ReadMark(newest[1], newest[2]) : null,
+            LastFailure = First("failure", 4) is { } failure ? ReadFailure(failure) : null,
+        };
+        foreach (string[] record in ManifestText.All(records, "mark", 3))
+        {
+            var mark = new HistoryMark(ReadId(record[2]), ReadNumber(record[3]));
+            state = state with { MarksByKey = state.MarksByKey.SetItem(record[1], mark) };
+        }
+
+        return state;
+
+        string[]? First(string keyword, int fields) => ManifestText.All(records, keyword, fields).FirstOrDefault();
+    }
+
+    private static string[] WriteRelease(string keyword, KeptRelease release)
+    {
+        List<string> record =
+        [
+            keyword,
+            release.Name,
+            release.TreeId.ToString(),
+            WriteId(release.CommitId),
+            WriteNumber(release.Since.ToUnixTimeSeconds()),
+            release.IsSetAside ? "aside" : "kept",
+            .. WriteMark(release.Origin),
+            release.Signer?.Name ?? None,
+            release.Signer?.Fingerprint ?? None,
+        ];
+        if (release.UnsignedId is not null || release.Label is not null)
+        {
+            record.Add(WriteId(release.UnsignedId));
+        }
+
+        if (release.Label is { } label)
+        {
+            string sources = label.HasLocalChanges switch { true => "changed", false => "clean", null => None };
+            record.AddRange([label.App, label.Version ?? None, label.SourceCommit ?? None, sources]);
+        }
+
+        return [.. record];
+    }
+
+    private static KeptRelease ReadRelease(string[] record) => new(ReadName(record[1]), ReadId(record[2]), ReadOptionalId(record[3]))
+    {
+        Since = ReadTime(record[4]),
         IsSetAside = record[5] == "aside",
         Origin = ReadMark(record[6], record[7]),
         Signer = record[9] == None ? null : new Signer(record[8], GitText.Printable(record[9])),
+        UnsignedId = ReadOptionalId(record.ElementAtOrDefault(10) ?? None),
+        Label = record.Length > 14 ? ReadLabel(record[11..]) : null,
     };
+
+    private static ReleaseLabel ReadLabel(string[] fields) => new(fields[0])
+    {
+        Version = fields[1] == None ? null : fields[1],
+        SourceCommit = fields[2] == None ? null : fields[2],
+        HasLocalChanges = fields[3] == None ? null : fields[3] == "changed",
+    };
+
+    private static string[] WriteFailure(DeployFailure failure) =>
+        ["failure", WriteNumber(failure.Time.ToUnixTimeSeconds()), WriteId(failure.ReleaseId), WriteNumber((int)failure.Cause.Code), failure.Cause.Message];
+
+    private static DeployFailure ReadFailure(string[] record)
+    {
+        var cause = new GitEmitDiagnostic((ErrorCode)checked((int)ReadNumber(record[3])), GitText.Printable(record[4]));
+        return new DeployFailure(ReadTime(record[1]), ReadOptionalId(record[2]), cause);
+    }
 
     private static string[] WriteMark(HistoryMark? mark) => mark is null ? [None, None] : [mark.Commit.ToString(), WriteNumber(mark.UnixTime)];
 
@@ -86,9 +172,30 @@ internal static class StateFormat
 
     private static long ReadNumber(string text) => long.Parse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture);
 
-    private static ObjectId ReadId(string text) => ObjectId.TryParse(text, out ObjectId id) ? id : throw new FormatException("an id in it is not one");
+    private static DateTimeOffset ReadTime(string text) => DateTimeOffset.FromUnixTimeSeconds(ReadNumber(text));
+
+    private static string WriteId(ObjectId? id) => id?.ToString() ?? None;
+
+    private static ObjectId? ReadOptionalId(string text) => text == None ? null : ReadId(text);
+
+    private static ObjectId ReadId(string text)
+    {
+        if (!ObjectId.TryParse(text, out ObjectId id))
+        {
+            throw new FormatException("an id in it is not one");
+        }
+
+        return id;
+    }
 
     /// <summary>A name becomes a path to remove, so it must not be able to lead anywhere else.</summary>
-    private static string ReadName(string text) =>
-        text.Length is > 0 and < 100 && text.All(letter => char.IsAsciiHexDigitLower(letter) || letter == '-') ? text : throw new FormatException("a release in it has no valid name");
+    private static string ReadName(string text)
+    {
+        if (text.Length is 0 or >= 100 || !text.All(letter => char.IsAsciiHexDigitLower(letter) || letter == '-'))
+        {
+            throw new FormatException("a release in it has no valid name");
+        }
+
+        return text;
+    }
 }

@@ -1,5 +1,6 @@
 using System.ComponentModel;
-using System.Diagnostics;
+using System.Net.Sockets;
+using GitEmit.Deploy.Commands;
 using GitEmit.Deploy.State;
 
 namespace GitEmit.Deploy.Switching;
@@ -12,11 +13,12 @@ namespace GitEmit.Deploy.Switching;
 /// <param name="Previous">The release that this one takes over from.</param>
 internal sealed record Hook(string Name, string? Command, RootFolder Root, KeptRelease Release, KeptRelease? Previous)
 {
-    private static readonly string[] Secrets =
-        ["GITEMIT_TOKEN", "GITEMIT_USERNAME", "GITEMIT_PUSH_TOKEN", "GITEMIT_SIGNING_KEY", "GITEMIT_SIGNING_PASSPHRASE", "GITEMIT_CERTIFICATE_PASSWORD"];
-
     public bool IsRollback { get; init; }
 
+    /// <summary>The socket behind which it runs as the app's user; null to run it as this process's child.</summary>
+    public string? Sandbox { get; init; }
+
+    /// <summary>Runs it to its end, with its output on standard error.</summary>
     /// <exception cref="GitEmitException">It cannot be started, or ends with another exit code than 0.</exception>
     public async Task RunAsync(CancellationToken cancellationToken)
     {
@@ -25,76 +27,65 @@ internal sealed record Hook(string Name, string? Command, RootFolder Root, KeptR
             return;
         }
 
-        using Process process = Start(Command);
-        try
+        int exitCode;
+        IRunningCommand running = Sandbox is null
+            ? Start(() => new PlainProcess(ToCommand()))
+            : await ConnectAsync(ToCommand(), Console.Error.Write, cancellationToken).ConfigureAwait(false);
+        await using (running.ConfigureAwait(false))
         {
-            await process.WaitForExitAsync(cancellationToken).ConfigureAwait(false);
-        }
-        catch (OperationCanceledException)
-        {
-            Stop(process);
-            throw;
+            exitCode = await running.Exit.WaitAsync(cancellationToken).ConfigureAwait(false);
         }
 
-        if (process.ExitCode != 0)
+        if (exitCode != 0)
         {
             // The command itself is not quoted, since it may hold a password.
-            throw new GitEmitException(ErrorCode.DeployStepFailed, $"The {Name} command ended with exit code {process.ExitCode} for {Release.Id}.");
+            throw new GitEmitException(ErrorCode.DeployStepFailed, $"The {Name} command ended with exit code {exitCode} for {Release.Title}.");
         }
     }
 
-    private static void Stop(Process process)
+    /// <summary>Starts it so that nothing of it outlives the result, or this process.</summary>
+    public async Task<IRunningCommand> StartWatchedAsync(ShellCommand command, Action<string> onOutput, CancellationToken cancellationToken) =>
+        Sandbox is null ? Start(() => new WatchedProcess(command, onOutput)) : await ConnectAsync(command, onOutput, cancellationToken).ConfigureAwait(false);
+
+    public ShellCommand ToCommand() => new(Command!, Root.FolderOf(Release.Name))
+    {
+        Variables =
+        {
+            ["GITEMIT_ROOT"] = Root.FullPath,
+            ["GITEMIT_RELEASE"] = Root.FolderOf(Release.Name),
+            ["GITEMIT_COMMIT"] = Release.CommitId?.ToString() ?? "",
+            ["GITEMIT_TREE"] = Release.TreeId.ToString(),
+            ["GITEMIT_PREVIOUS_RELEASE"] = Previous is null ? "" : Root.FolderOf(Previous.Name),
+            ["GITEMIT_PREVIOUS_COMMIT"] = Previous?.CommitId?.ToString() ?? "",
+            ["GITEMIT_ROLLBACK"] = IsRollback ? "true" : "false",
+        },
+    };
+
+    private IRunningCommand Start(Func<IRunningCommand> start)
     {
         try
         {
-            process.Kill(entireProcessTree: true);
-        }
-        catch (Exception exception) when (exception is AggregateException or Win32Exception or InvalidOperationException)
-        {
-            // What runs through sudo is not ours to end.
-        }
-    }
-
-    /// <summary>
-    /// Standard output is for the result, so the command's goes to standard error. The shell sees to that, and not a pipe,
-    /// which a service that the command starts would hold open.
-    /// </summary>
-    private static ProcessStartInfo Shell(string command)
-    {
-        if (!OperatingSystem.IsWindows())
-        {
-            return new ProcessStartInfo("/bin/sh", ["-c", "exec /bin/sh -c \"$1\" >&2 </dev/null", "sh", command]);
-        }
-
-        // Late expansion hands the inner shell the command untouched, whatever quotes and ampersands it has.
-        string shell = Path.Join(Environment.SystemDirectory, "cmd.exe");
-        var info = new ProcessStartInfo(shell, $"/d /v:on /s /c \"\"{shell}\" /d /v:off /s /c \"!GITEMIT_COMMAND!\" 1>&2 <nul\"");
-        info.Environment["GITEMIT_COMMAND"] = command;
-
-        // Otherwise a file in the release would be taken for a program of the same name.
-        info.Environment["NoDefaultCurrentDirectoryInExePath"] = "1";
-        return info;
-    }
-
-    private Process Start(string command)
-    {
-        ProcessStartInfo info = Shell(command);
-        info.WorkingDirectory = Root.FolderOf(Release.Name);
-        Array.ForEach(Secrets, name => info.Environment.Remove(name));
-        info.Environment["GITEMIT_ROOT"] = Root.FullPath;
-        info.Environment["GITEMIT_RELEASE"] = info.WorkingDirectory;
-        info.Environment["GITEMIT_COMMIT"] = Release.CommitId?.ToString() ?? "";
-        info.Environment["GITEMIT_TREE"] = Release.TreeId.ToString();
-        info.Environment["GITEMIT_PREVIOUS_RELEASE"] = Previous is null ? "" : Root.FolderOf(Previous.Name);
-        info.Environment["GITEMIT_PREVIOUS_COMMIT"] = Previous?.CommitId?.ToString() ?? "";
-        info.Environment["GITEMIT_ROLLBACK"] = IsRollback ? "true" : "false";
-        try
-        {
-            return Process.Start(info)!;
+            return start();
         }
         catch (Win32Exception exception)
         {
             throw new GitEmitException(ErrorCode.DeployStepFailed, $"The {Name} command cannot be started ({exception.Message.TrimEnd('.')}).", exception);
+        }
+    }
+
+    private async Task<IRunningCommand> ConnectAsync(ShellCommand command, Action<string> onOutput, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return await SandboxedCommand.StartAsync(Sandbox!, command, onOutput, cancellationToken).ConfigureAwait(false);
+        }
+        catch (Exception exception) when (exception is SocketException or IOException or ArgumentOutOfRangeException)
+        {
+            // This is the server's fault and not the release's, so a follower tries again.
+            throw new GitEmitException(
+                ErrorCode.SandboxUnreachable,
+                $"The {Name} command cannot be started as the app's user, since '{Sandbox}' does not answer. Deploy as the root's owner or as root, or run 'gitemit setup' again.",
+                exception);
         }
     }
 }

@@ -1,6 +1,5 @@
 using GitEmit.Deploy.Releases;
 using GitEmit.Deploy.State;
-using GitEmit.Verification;
 
 namespace GitEmit.Deploy.Switching;
 
@@ -10,150 +9,159 @@ namespace GitEmit.Deploy.Switching;
 /// </summary>
 internal sealed class Switcher(LockedRoot root, DeployOptions options, List<GitEmitDiagnostic> warnings, CancellationToken cancellationToken)
 {
-    private static DateTimeOffset Now => DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds());
-
-    private bool IsPendingRollback => root.State.Releases.Any(release => release.Name == root.State.Pending?.Name);
+    private readonly WayBack _wayBack = new(root, options, warnings, cancellationToken);
 
     /// <summary>Whether an error is the release's own, so that trying it again would restart the service for nothing.</summary>
-    public static bool IsFaultOfRelease(Exception exception) => exception is GitEmitException { Code: ErrorCode.DeployStepFailed or ErrorCode.HealthCheckFailed };
+    public static bool IsFaultOfRelease(Exception exception) =>
+        exception is GitEmitException { Code: ErrorCode.DeployStepFailed or ErrorCode.HealthCheckFailed or ErrorCode.TrialFailed };
 
     /// <param name="release">A release that has been staged.</param>
-    /// <param name="before">The step before the switch. It may stop the service, so if it fails, the previous release is started again too.</param>
-    /// <exception cref="GitEmitException">A step failed, and the previous release is current again.</exception>
-    public Task DeployAsync(KeptRelease release, Func<Task> before)
+    /// <param name="isGoingBack">Whether a person asks for an older release than the last one.</param>
+    /// <exception cref="GitEmitException">A step failed, and the previous release is current.</exception>
+    public async Task DeployAsync(KeptRelease release, bool isGoingBack)
     {
         NotePending(release);
-        return FinishDeployAsync(before);
+        var rehearsal = new Rehearsal(root.Folder, options, release, root.State.Current);
+        try
+        {
+            await rehearsal.RunAsync(cancellationToken).ConfigureAwait(false);
+        }
+        catch (Exception exception) when (IsExpected(exception))
+        {
+            throw await FailAsync(exception, rehearsal.IsBeforeUnfinished ? _wayBack.RestoreAsync : _wayBack.RestoreIfDownAsync).ConfigureAwait(false);
+        }
+
+        await FinishDeployAsync(isGoingBack).ConfigureAwait(false);
     }
 
-    /// <exception cref="GitEmitException">The command failed.</exception>
+    /// <exception cref="GitEmitException">The command or the check failed.</exception>
     public Task RollBackAsync(KeptRelease release)
     {
         NotePending(release);
         return FinishRollbackAsync();
     }
 
-    /// <summary>Finishes or takes back what a killed run began, and removes what it left.</summary>
+    /// <summary>Finishes or takes back what a killed run began.</summary>
     public async Task RecoverAsync()
     {
-        root.Sweep(warnings);
         if (root.State.Pending is not { } pending)
         {
             return;
         }
 
-        string outcome = "It has passed its steps now.";
+        string outcome;
         try
         {
-            if (root.Folder.ReadCurrentName() != pending.Name || (IsPendingRollback && options.Signers is not null && !Check(pending).IsValid))
-            {
-                // The switch never came or must not stand, or the way back was cut short and the service may still run the release that failed.
-                outcome = await BackOutAsync().ConfigureAwait(false);
-            }
-            else
-            {
-                await (IsPendingRollback ? FinishRollbackAsync() : FinishDeployAsync(CheckPending)).ConfigureAwait(false);
-            }
+            outcome = await FinishPendingAsync(pending).ConfigureAwait(false);
         }
         catch (GitEmitException exception)
         {
+            root.NoteFailure(pending.Id, exception.Diagnostic);
             outcome = exception.Diagnostic.Message;
         }
 
-        warnings.Add(new GitEmitDiagnostic(ErrorCode.Interrupted, $"An earlier run was cut short while it switched to {pending.Id}. {outcome}"));
+        warnings.Add(new GitEmitDiagnostic(ErrorCode.Interrupted, $"An earlier run was cut short while it switched to {pending.Title}. {outcome}"));
+    }
+
+    private static bool IsExpected(Exception exception) =>
+        exception is GitEmitException or OperationCanceledException || GitEmitException.IsFileError(exception);
+
+    private async Task<string> FinishPendingAsync(KeptRelease pending)
+    {
+        // The switch never came, or the way back was cut short and the service may still run the release that failed.
+        if (root.Folder.ReadCurrentName() != pending.Name)
+        {
+            return await _wayBack.RestoreAsync().ConfigureAwait(false);
+        }
+
+        // This decides which release is left current, so a request to stop does not stop it.
+        bool isRollback = root.State.IsRollbackPending;
+        bool mustCheck = !isRollback || options.Signers is not null;
+        if (mustCheck && ReleaseCheck.Run(root.Folder, pending, options, CancellationToken.None) is { IsValid: false } report)
+        {
+            string outcome = await _wayBack.RestoreAsync().ConfigureAwait(false);
+            throw new GitEmitException(ErrorCode.VerificationFailed, $"It is not as it was deployed. {outcome}\n{report}");
+        }
+
+        await (isRollback ? FinishRollbackAsync() : FinishDeployAsync(root.State.IsBehind(pending))).ConfigureAwait(false);
+        return "It has passed its steps now.";
     }
 
     private void NotePending(KeptRelease release)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        root.Save(root.State with { Pending = release with { Since = Now, IsSetAside = false } });
+        root.Save(root.State with { Pending = release with { Since = Times.Now, IsSetAside = false } });
     }
 
-    /// <summary>It decides which release is left current, so a request to stop does not stop it.</summary>
-    private VerificationReport Check(KeptRelease release) => ReleaseCheck.Run(root.Folder, release, options, CancellationToken.None);
-
-    private Task CheckPending() => Check(root.State.Pending!) is { IsValid: false } report ? throw new GitEmitException(ErrorCode.VerificationFailed, report.ToString()) : Task.CompletedTask;
-
-    /// <summary>The release that ran before. If its folder is gone, an older one has to pass the check of any rollback.</summary>
-    private KeptRelease? FindFallback() => root.State.Current is { } last && Directory.Exists(root.Folder.FolderOf(last.Name))
-        ? last
-        : root.State.Releases.FirstOrDefault(release => !release.IsSetAside && Check(release).IsValid);
-
-    private async Task FinishDeployAsync(Func<Task> before)
+    private async Task FinishDeployAsync(bool isGoingBack)
     {
-        KeptRelease release = root.State.Pending!;
+        KeptRelease release = root.State.Pending! with { Since = Times.Now };
         try
         {
-            await before().ConfigureAwait(false);
-            release = release with { Since = Now };
             root.Switch(release);
             await new Hook("--after", options.After, root.Folder, release, root.State.Current).RunAsync(cancellationToken).ConfigureAwait(false);
-            if (options.Check is { } address)
+            if (await HealthCheck.WaitForLiveAsync(options, cancellationToken).ConfigureAwait(false) is { } problem)
             {
-                await HealthCheck.WaitAsync(address, options.CheckTimeout, cancellationToken).ConfigureAwait(false);
+                throw new GitEmitException(ErrorCode.HealthCheckFailed, problem);
             }
 
-            root.Save((root.State with { Pending = release }).Confirmed(options.Releases));
+            root.Save(Confirm(release, isGoingBack));
         }
-        catch (Exception exception) when (exception is GitEmitException or OperationCanceledException || GitEmitException.IsFileError(exception))
+        catch (Exception exception) when (IsExpected(exception))
         {
-            if (IsFaultOfRelease(exception) && !cancellationToken.IsCancellationRequested)
-            {
-                root.TrySave(root.State.WithFailure(release.Id));
-            }
-
-            string outcome = await BackOutAsync().ConfigureAwait(false);
-            cancellationToken.ThrowIfCancellationRequested();
-            GitEmitException cause = exception as GitEmitException ?? GitEmitException.WriteFailed(root.Folder.FullPath, exception);
-            throw new GitEmitException(cause.Code, $"{cause.Diagnostic.Message} {outcome}", exception);
+            throw await FailAsync(exception, _wayBack.RestoreAsync).ConfigureAwait(false);
         }
 
         root.Sweep(warnings);
     }
 
-    /// <summary>A rollback stays even if its command fails, since the release that it left is known to be worse.</summary>
+    private RootState Confirm(KeptRelease release, bool isGoingBack)
+    {
+        if (root.State.IsCurrent(release))
+        {
+            return root.State.Repaired(release, options.Releases);
+        }
+
+        return isGoingBack ? root.State.WentBack(release, options.Releases) : root.State.Deployed(release, options.Releases);
+    }
+
+    /// <summary>Notes a failure of the pending release, takes the way back, and returns the error that tells of both.</summary>
+    private async Task<Exception> FailAsync(Exception exception, Func<Task<string>> wayBack)
+    {
+        if (IsFaultOfRelease(exception) && !cancellationToken.IsCancellationRequested)
+        {
+            root.TrySave(root.State.WithFailure(root.State.Pending!));
+        }
+
+        string outcome = await wayBack().ConfigureAwait(false);
+        if (cancellationToken.IsCancellationRequested)
+        {
+            options.OnWaiting?.Invoke(outcome);
+            return new OperationCanceledException(cancellationToken);
+        }
+
+        // The outcome belongs in the first line, before a report or a command's output.
+        GitEmitException cause = exception as GitEmitException ?? GitEmitException.WriteFailed(root.Folder.FullPath, exception);
+        string[] parts = cause.Diagnostic.Message.Split('\n', 2);
+        parts[0] += " " + outcome;
+        return new GitEmitException(cause.Code, string.Join('\n', parts), exception);
+    }
+
+    /// <summary>A rollback stays even if its command or its check fails, since the release that it left is known to be worse.</summary>
     private async Task FinishRollbackAsync()
     {
         KeptRelease release = root.State.Pending!;
         root.Switch(release);
-        string? failure = await TryAfterAsync(release, root.State.Current).ConfigureAwait(false);
-        root.Save(root.State.Confirmed(options.Releases));
+        string? failure = await _wayBack.RestartAsync(release, root.State.Current).ConfigureAwait(false);
+        root.Save(root.State.RolledBack(release));
         if (failure is not null)
         {
             throw new GitEmitException(ErrorCode.DeployStepFailed, $"{failure} That release is current, but the service may not run it yet. Restart the service.");
         }
-    }
 
-    /// <summary>Makes the previous release current again, and says how that went. A request to stop does not stop this.</summary>
-    private async Task<string> BackOutAsync()
-    {
-        KeptRelease? previous = FindFallback();
-        if (previous is null || root.Folder.ReadCurrentName() != previous.Name)
+        if (await HealthCheck.WaitForLiveAsync(options, cancellationToken).ConfigureAwait(false) is { } problem)
         {
-            root.Switch(previous);
-        }
-
-        string? failure = previous is null ? null : await TryAfterAsync(previous, root.State.Pending).ConfigureAwait(false);
-        root.TrySave(root.State with { Pending = null });
-        root.Sweep(warnings);
-        if (previous is null)
-        {
-            return "There is no earlier release, so none is current.";
-        }
-
-        return failure is null ? $"{previous.Id} is current again." : $"{previous.Id} is current again, but the service may not run it. {failure}";
-    }
-
-    private async Task<string?> TryAfterAsync(KeptRelease release, KeptRelease? left)
-    {
-        try
-        {
-            await new Hook("--after", options.After, root.Folder, release, left) { IsRollback = true }.RunAsync(CancellationToken.None).ConfigureAwait(false);
-            return null;
-        }
-        catch (GitEmitException exception)
-        {
-            return exception.Diagnostic.Message;
+            throw new GitEmitException(ErrorCode.SiteDown, WayBack.SiteIsDown(release, problem));
         }
     }
 }

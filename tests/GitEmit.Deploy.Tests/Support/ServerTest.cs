@@ -56,6 +56,26 @@ public abstract class ServerTest : IDisposable
 
     protected ObjectId Release(params string[] files) => Release(new EmitOptions { History = true }, files);
 
+    /// <summary>Commits <c>version</c> as a release of an app, built from sources whose id starts with 6b1c1fa.</summary>
+    protected ObjectId ReleaseApp(string version, string app = "Shop")
+    {
+        string trailers = $"GitEmit-Branch: main\nGitEmit-App: {app}\nGitEmit-Version: {version}\nGitEmit-Source: {"6b1c1fa".PadRight(40, '0')}\nGitEmit-Local-Changes: no";
+        return Release(new EmitOptions { History = true, Details = new CommitDetails { Message = "Release\n\n" + trailers } }, $"version={version}");
+    }
+
+    /// <summary>Waits for what another process or task is about to do.</summary>
+    protected static async Task UntilAsync(Func<bool> condition)
+    {
+        using var limit = new CancellationTokenSource(TimeSpan.FromMinutes(3));
+        while (!condition())
+        {
+            await Task.Delay(20, limit.Token);
+        }
+    }
+
+    /// <summary>Whether the process whose id is in this file still runs.</summary>
+    protected bool IsRunning(string pidFile) => Shell($"ps -o stat= -p $(cat {pidFile}) | grep -v Z || true").Length > 0;
+
     protected Task<DeployResult> DeployAsync(DeployOptions options = null) => Root.DeployAsync(Repo, options);
 
     protected async Task<CheckoutResult> CheckoutAsync(CheckoutOptions options = null)

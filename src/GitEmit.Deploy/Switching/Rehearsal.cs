@@ -1,0 +1,57 @@
+using GitEmit.Deploy.Releases;
+using GitEmit.Deploy.State;
+
+namespace GitEmit.Deploy.Switching;
+
+/// <summary>What happens in a staged release before the switch: <c>--before</c>, the trial, and the flush.</summary>
+internal sealed class Rehearsal(RootFolder folder, DeployOptions options, KeptRelease release, KeptRelease? previous)
+{
+    /// <summary>Whether <c>--before</c> has begun and not ended well. It may have stopped the service, and left it so.</summary>
+    public bool IsBeforeUnfinished { get; private set; }
+
+    /// <summary>Without commands, a release is settled as soon as it is staged.</summary>
+    public static bool RunsCommands(DeployOptions options) => options.Before is not null || options.Try is not null;
+
+    /// <summary>The last step before the switch, once nothing more is written to the folder.</summary>
+    public static void Settle(RootFolder folder, string name, CancellationToken cancellationToken)
+    {
+        new ReleaseFolder(folder.FolderOf(name), cancellationToken).NoteContent(cancellationToken);
+        FileSystem.FlushTree(folder.FolderOf(name));
+        FileSystem.FlushFolder(folder.Releases);
+    }
+
+    public async Task RunAsync(CancellationToken cancellationToken)
+    {
+        if (options.Before is not null)
+        {
+            IsBeforeUnfinished = true;
+            await HookFor("--before", options.Before).RunAsync(cancellationToken).ConfigureAwait(false);
+            CheckIsUnchanged(ErrorCode.DeployStepFailed, "The --before command", cancellationToken);
+            IsBeforeUnfinished = false;
+        }
+
+        if (options.Try is not null)
+        {
+            await Trial.RunAsync(HookFor("--try", options.Try), options, cancellationToken).ConfigureAwait(false);
+            CheckIsUnchanged(ErrorCode.TrialFailed, "The trial", cancellationToken);
+        }
+
+        if (RunsCommands(options))
+        {
+            Settle(folder, release.Name, cancellationToken);
+        }
+
+        cancellationToken.ThrowIfCancellationRequested();
+    }
+
+    private Hook HookFor(string name, string command) => new(name, command, folder, release, previous) { Sandbox = options.Sandbox };
+
+    /// <summary>Each byte was checked as it was written, so only a command can have spoiled one since.</summary>
+    private void CheckIsUnchanged(ErrorCode code, string culprit, CancellationToken cancellationToken)
+    {
+        if (ReleaseCheck.Run(folder, release, options, cancellationToken) is { IsValid: false } report)
+        {
+            throw new GitEmitException(code, $"{culprit} changed the release. Let it write only to paths that are shared, or mutable in the seal.\n{report}");
+        }
+    }
+}
