@@ -16,6 +16,7 @@ public sealed partial class EmitContent : IProjectItems
         UserInput.Boolean(Enabled, "GitEmitEnabled");
         string className = GeneratedName.Qualified(Namespace, ClassName);
         bool isPublic = UserInput.Choice(Accessibility, "GitEmitAccessibility", ("internal", false), ("public", true)) ?? false;
+        bool verifiesAtStart = VerifiesAtStart();
         string repository = BuildRepository;
         bool shared = UserInput.NullIfBlank(Repository) is not null;
         EmitOptions options = CommonOptions() with
@@ -41,7 +42,8 @@ public sealed partial class EmitContent : IProjectItems
         }
 
         OutputFile.WriteIfDifferent(FullPath(SourcesFile, "IntermediateOutputPath"), Encoding.UTF8.GetBytes(sources.Write()));
-        byte[] manifest = Encoding.UTF8.GetBytes(ManifestFormat.Write(new ContentManifest(TargetName, result.Commit.Raw, described), isPublic ? "public" : "internal", className));
+        var content = new ContentManifest(TargetName, result.Commit.Raw, described) { App = UserInput.NullIfBlank(AppName) };
+        byte[] manifest = Encoding.UTF8.GetBytes(ManifestFormat.Write(content, isPublic ? "public" : "internal", className, verifiesAtStart));
         OutputFile.WriteIfDifferent(FullPath(ManifestFile, "IntermediateOutputPath"), manifest);
         ChangedCopies = WritesNoRepository ? [] : StaleCopies.Find(FullPath(CopiedManifestFile, "IntermediateOutputPath"), manifest, described, items, FullPath(OutDir, "OutDir"));
         Warn(result.Warnings);
@@ -49,6 +51,23 @@ public sealed partial class EmitContent : IProjectItems
         CommitId = result.CommitId.ToString();
         Say(MessageImportance.Normal, LogText.Summary(repository, result.TreeId, result.CommitId, result.Changes));
         Say(MessageImportance.Normal, $"GitEmit hashed {described.Count} files and compressed {result.CompressedFiles}.");
+    }
+
+    private bool VerifiesAtStart()
+    {
+        if (UserInput.Boolean(VerifyAtStart, "GitEmitVerifyAtStart") != true)
+        {
+            return false;
+        }
+
+        if (!IsProgram)
+        {
+            Warn([StartCheckSetting.NotForLibraries]);
+            return false;
+        }
+
+        StartCheckSetting.Demand(Language, RuntimeIdentifier, isSealed: !IsTool && UserInput.Boolean(Seal, "GitEmitSeal") != false);
+        return true;
     }
 
     /// <summary>A ref of this build's own. The hash tells projects of one name apart, and is the same in any checkout.</summary>

@@ -16,6 +16,7 @@ internal sealed class Generation
 
     public Generation(string manifest, string source = "", LanguageVersion language = LanguageVersion.Latest, bool referenceCore = true)
     {
+        Manifest = new InMemoryText(ManifestPath, manifest);
         var options = new CSharpParseOptions(language, DocumentationMode.Diagnose);
         Compilation input = CSharpCompilation.Create(
             "App",
@@ -24,7 +25,7 @@ internal sealed class Generation
             new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary, warningLevel: 9999));
         GeneratorDriver driver = CSharpGeneratorDriver.Create(
             [new GitContentGenerator().AsSourceGenerator()],
-            [new InMemoryText(ManifestPath, manifest), new InMemoryText("/other.txt", "not a manifest")],
+            [Manifest, new InMemoryText("/other.txt", "not a manifest")],
             options,
             driverOptions: new GeneratorDriverOptions(IncrementalGeneratorOutputKind.None, trackIncrementalGeneratorSteps: true));
         driver = driver.RunGeneratorsAndUpdateCompilation(input, out Compilation output, out var diagnostics);
@@ -39,6 +40,8 @@ internal sealed class Generation
     public static MetadataReference Core { get; } = MetadataReference.CreateFromFile(typeof(ContentManifest).Assembly.Location);
 
     public Compilation Compilation { get; }
+
+    public AdditionalText Manifest { get; }
 
     /// <summary>The name of each file's constant, after <c>Files.</c> and without any <c>@</c>, by its value.</summary>
     public Dictionary<string, string> NamesByBlobId()

@@ -16,7 +16,7 @@ public class GeneratorTests
     [InlineData(LanguageVersion.Latest)]
     public void The_app_gets_the_manifest_that_the_build_wrote(LanguageVersion language)
     {
-        const string Source = "class C { object[] all = { GitContent.Verify(), GitContent.Verify(\".\"), GitContent.TreeId, GitContent.CommitId }; }";
+        const string Source = "using static GitContent; class C { object[] all = { Verify(), Verify(\".\"), TreeId, CommitId, Release, IdOf(\"a\"), OpenRead(\"a\") }; }";
 
         ContentManifest manifest = new Generation(Manifests.Text("é \"a\".txt"), Source, language).LoadManifest();
 
@@ -33,6 +33,43 @@ public class GeneratorTests
         INamedTypeSymbol content = generation.Compilation.GetTypeByMetadataName("GitContent");
         Assert.Equal(["TreeId", "CommitId", "Files"], content.GetMembers().Select(member => member.Name));
         Assert.Equal([Manifests.Commit.TreeId.ToString(), Manifests.Commit.Id.ToString()], content.GetMembers().OfType<IFieldSymbol>().Select(field => field.ConstantValue));
+    }
+
+    [Theory]
+    [InlineData("public const int Release = 1, IdOf = 2, OpenRead = 3; static int s = Release + IdOf + OpenRead;")]
+    [InlineData("public class Release { } public enum Files { A } public static int Manifest, TreeId = 1, CommitId = 2; static object o = Manifest = 3, v = Verify().IsValid;")]
+    [InlineData("static int IdOf(object key) => 1; static int OpenRead(string path, int more = 0) => 2; static int s = IdOf(\"a\") + OpenRead(\"a\");")]
+    [InlineData("static int Verify() => 1; static int VerifyDeployment(int n) => n; static bool b = Verify() > 0 && Verify(\".\").IsValid && VerifyDeployment().IsValid;")]
+    public void The_user_s_own_members_stay_and_keep_their_calls(string members) =>
+        new Generation(Manifests.Text("a"), $"#pragma warning disable CS0414\nstatic partial class GitContent {{ {members} }}", LanguageVersion.CSharp7_3).Emit(out _);
+
+    [Theory]
+    [InlineData("Release")]
+    [InlineData("IdOf")]
+    [InlineData("OpenRead")]
+    [InlineData("VerifyDeployment")]
+    public void The_class_may_have_a_member_s_name(string name) =>
+        new Generation(Manifests.Declaring("public", "My." + name, "a"), $"class C {{ object o = My.{name}.Verify(); }}").Emit(out _);
+
+    [Theory]
+    [InlineData(LanguageVersion.CSharp9, true, null)]
+    [InlineData(LanguageVersion.CSharp8, true, "it needs C# 9. Raise LangVersion")]
+    [InlineData(LanguageVersion.CSharp9, false, "it needs GitEmit.Core, which comes with the package from .NET 8 on. Target that")]
+    public Task A_check_at_the_start_compiles_or_is_a_coded_error(LanguageVersion language, bool hasCore, string obstacle)
+    {
+        CSharpSourceGeneratorTest<GitContentGenerator, DefaultVerifier> test = Test(ManifestFormat.Write(Manifests.Of(), "internal", "GitContent", verifyAtStart: true), "");
+        test.SolutionTransforms.Add((solution, project) => solution.WithProjectParseOptions(project, new CSharpParseOptions(language)));
+        if (!hasCore)
+        {
+            test.TestState.AdditionalReferences.Remove(Generation.Core);
+        }
+
+        if (obstacle is not null)
+        {
+            test.ExpectedDiagnostics.Add(DiagnosticResult.CompilerError("GITEMIT316").WithArguments(obstacle));
+        }
+
+        return test.RunAsync();
     }
 
     [Fact]

@@ -102,6 +102,9 @@ public enum ErrorCode
     /// <summary>A seal is cut short or damaged, or a folder cannot be sealed.</summary>
     InvalidSeal = 202,
 
+    /// <summary>A path is not one of the project's content files, or names one whose bytes cannot be checked.</summary>
+    NotAContentFile = 203,
+
     /// <summary>The signing key cannot be read, unlocked or used.</summary>
     InvalidSigningKey = 210,
 
@@ -188,6 +191,9 @@ public enum ErrorCode
 
     /// <summary>Warning: this way of publishing cannot be sealed or released as a whole.</summary>
     NotSealed = 307,
+
+    /// <summary>The project asks for a check at its start, and cannot have one. In a library it is a warning.</summary>
+    CannotVerifyAtStart = 316,
 
     /// <summary>Warning: the publish folder has an empty folder, which no release can hold.</summary>
     EmptyFolderSkipped = 308,

@@ -34,6 +34,7 @@ internal sealed class ContentMonitor(ContentManifest content, VerificationScope 
     {
         Verdict verdict = await Latest.WaitAsync(cancellationToken);
         Dictionary<string, object> data = IdsOf(verdict.Report);
+        data["release"] = verdict.Release;
         if (verdict.Report is { IsValid: false } report)
         {
             data["modified"] = report.Modified.Take(FilesNamed).Select(file => file.Path).ToArray();
@@ -86,6 +87,8 @@ internal sealed class ContentMonitor(ContentManifest content, VerificationScope 
 
     private Verdict Verify(CancellationToken cancellationToken)
     {
+        // A folder that the options name may be given another release while the app runs.
+        AppRelease release = options.Folder is { } named ? content.ReleaseIn(named) : content.Release;
         Verdict verdict;
         try
         {
@@ -96,12 +99,12 @@ internal sealed class ContentMonitor(ContentManifest content, VerificationScope 
                 (_, null) => content.Verify(cancellationToken),
                 (_, { } folder) => content.Verify(folder, cancellationToken: cancellationToken),
             };
-            verdict = new Verdict(report, report.ToString());
+            verdict = new Verdict(report, report.ToString(), release);
         }
         catch (Exception exception) when (!cancellationToken.IsCancellationRequested)
         {
             // Whatever ended the checks would leave the last good result standing.
-            verdict = new Verdict(null, exception.Message);
+            verdict = new Verdict(null, exception.Message, release);
         }
 
         _checks.Add(1, Telemetry.Outcome(verdict.IsValid ? "valid" : "invalid"));
@@ -122,7 +125,7 @@ internal sealed class ContentMonitor(ContentManifest content, VerificationScope 
     }
 
     /// <summary>The report is null if the check itself failed.</summary>
-    private sealed record Verdict(VerificationReport? Report, string Text)
+    private sealed record Verdict(VerificationReport? Report, string Text, AppRelease Release)
     {
         public bool IsValid => Report?.IsValid == true;
     }

@@ -53,6 +53,21 @@ public sealed partial class EmitContent : EmitTask
     /// <summary>Tells this build from others of the same project in a shared repository.</summary>
     public string? TargetFramework { get; set; }
 
+    /// <summary>Whether the project has a <c>Main</c>.</summary>
+    public bool IsProgram { get; set; }
+
+    /// <summary>Whether it is packed as a tool, which has no seal.</summary>
+    public bool IsTool { get; set; }
+
+    /// <summary>The SDK's property of this name.</summary>
+    public string? Language { get; set; }
+
+    /// <summary>The SDK's property of this name.</summary>
+    public string? RuntimeIdentifier { get; set; }
+
+    /// <summary><c>GitEmitApp</c>.</summary>
+    public string? AppName { get; set; }
+
     /// <summary>Where the manifest goes.</summary>
     [Required]
     public string ManifestFile { get; set; } = "";
@@ -77,6 +92,10 @@ public sealed partial class EmitContent : EmitTask
     public string? Enabled { get; set; }
 
     public string? BuildHistory { get; set; }
+
+    public string? VerifyAtStart { get; set; }
+
+    public string? Seal { get; set; }
 
     public string? Namespace { get; set; }
 

@@ -8,15 +8,18 @@ namespace GitEmit.Verification;
 /// A content manifest as <see cref="ManifestText"/>. It holds nothing of the machine that built it.
 /// <code>
 /// class ACCESSIBILITY NAME                            read by the generator alone
+/// start verify                                        the same; only with GitEmitVerifyAtStart
 /// assembly NAME
+/// app NAME                                            only with GitEmitApp
 /// tree ID
 /// commit ID BASE64
 /// file MODE ID SIZE COPIES PATH [PUBLISHED-PATH]      COPIES is the number of a ContentCopies value
 /// </code>
+/// The analyzer relies on the class coming first, and the files last and in git's order.
 /// </summary>
 internal static class ManifestFormat
 {
-    public static string Write(ContentManifest manifest, string accessibility, string className)
+    public static string Write(ContentManifest manifest, string accessibility, string className, bool verifyAtStart = false)
     {
         List<string[]> records =
         [
@@ -25,6 +28,16 @@ internal static class ManifestFormat
             ["tree", manifest.TreeId.ToString()],
             ["commit", manifest.CommitId.ToString(), Convert.ToBase64String(manifest.Commit.Content.Span)],
         ];
+        if (verifyAtStart)
+        {
+            records.Add(["start", "verify"]);
+        }
+
+        if (manifest.App is { } app)
+        {
+            records.Add(["app", app]);
+        }
+
         foreach (ContentFile file in manifest.Files)
         {
             string[] record = ["file", file.Mode.Octal(), file.Id.ToString(), Number(file.Size), Number((int)file.Copies), file.Path];
@@ -49,7 +62,10 @@ internal static class ManifestFormat
             var manifest = new ContentManifest(
                 FileName(ManifestText.Single(records, "assembly", 1)[1]),
                 GitObject.Checked(commitId, ObjectType.Commit, Convert.FromBase64String(commit[2]), "the manifest"),
-                files.ConvertAll(file => ReadFile(file, commitId.Format)));
+                files.ConvertAll(file => ReadFile(file, commitId.Format)))
+            {
+                App = ManifestText.All(records, "app", 1).FirstOrDefault()?[1],
+            };
             return ObjectId.Parse(ManifestText.Single(records, "tree", 1)[1]) == manifest.TreeId ? manifest : throw new FormatException("its tree is not its commit's");
         }
         catch (Exception problem) when (problem is FormatException or OverflowException or GitEmitException { Code: not ErrorCode.LimitExceeded })
