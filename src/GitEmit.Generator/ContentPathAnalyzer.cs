@@ -14,7 +14,9 @@ public sealed class ContentPathAnalyzer : DiagnosticAnalyzer
     private static readonly DiagnosticDescriptor NotContent = new(
         "GITEMIT203",
         "The path is no content file",
+#pragma warning disable RS1032 // The advice ends the message with its own mark.
         "'{0}' is not a content file of this project. {1}",
+#pragma warning restore RS1032
         "GitEmit",
         DiagnosticSeverity.Error,
         isEnabledByDefault: true);

@@ -68,7 +68,8 @@ public sealed partial class ManualTests : IDisposable
         _box.Project(
             "Manual",
             "<ImplicitUsings>enable</ImplicitUsings><Nullable>enable</Nullable><NoWarn>CS0162;CS0219;CS1998;CS8321</NoWarn>",
-            $"""<PackageReference Include="GitEmit.AspNetCore;GitEmit.Deploy" Version="{Feed.Version}" />""",
+            $"""<PackageReference Include="GitEmit.AspNetCore;GitEmit.Deploy" Version="{Feed.Version}" />"""
+                + """<PackageReference Include="OpenTelemetry.Extensions.Hosting" Version="1.21.0" />""",
             "Microsoft.NET.Sdk.Web");
         Array.ForEach(["Manual/wwwroot/index.html", "Manual/wwwroot/css/site.css", "Manual/appsettings.json"], path => _box.Write(path, "{}"));
 

@@ -22,16 +22,23 @@ public sealed class DeploymentHealthTests : IDisposable
         _folder.Write("Library.dll", "code");
         Assert.Contains("is missing", Assert.Throws<GitEmitException>(Start).Message);
 
-        ObjectId tree = Deployment.Seal(_folder.Root, new SealOptions { Mutable = ["logs/"] }).TreeId;
+        ObjectId tree = Deployment.Seal(_folder.Root, new SealOptions { Mutable = ["logs/"], App = new SealedApp("App", _content.Manifest.TreeId) }).TreeId;
         _folder.Write("logs/today.log", "started");
         using TestApp app = Start();
         HealthReportEntry entry = (await _health.CheckHealthAsync()).Entries["git-deployment"];
         Assert.Equal((HealthStatus.Healthy, tree.ToString(), 1), (entry.Status, entry.Data["tree"], entry.Data["passedOver"]));
+        Assert.Equal(new AppRelease { App = "App", TreeId = tree.ToString() }, entry.Data["release"]);
 
         _folder.Write("appsettings.Production.json", "{}");
         await TestApp.Until(async () => await app.ReadAsync("/health") == "503 Unhealthy");
         Assert.Equal(["appsettings.Production.json"], (string[])(await _health.CheckHealthAsync()).Entries["git-deployment"].Data["unexpected"]);
     }
+
+    [Theory]
+    [InlineData("Microsoft.Extensions.DependencyInjection.GitContentHealthExtensions")]
+    [InlineData("GitEmit.AspNetCore.GitContentHealthOptions")]
+    public void A_program_that_was_compiled_against_the_old_assembly_finds_the_type(string name) =>
+        Assert.Equal("GitEmit.Hosting", Type.GetType($"{name}, GitEmit.AspNetCore", throwOnError: true).Assembly.GetName().Name);
 
     private TestApp Start() => new(
         app =>

@@ -12,7 +12,7 @@ internal static class ContentPaths
         path = path.Replace('\\', '/');
         if (path.StartsWith("~/", StringComparison.Ordinal))
         {
-            path = WebRoot + path.Substring(2);
+            path = WebRoot + path.Remove(0, 2);
         }
 
         return string.Join("/", path.Split('/').Where(name => name is not ("" or ".")));
