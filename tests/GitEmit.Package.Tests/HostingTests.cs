@@ -48,11 +48,12 @@ public sealed partial class HostingTests
 
         // Its user has no home.
         var environment = new Dictionary<string, string>(box.Environment) { ["HOME"] = box["nowhere"], ["LOCALAPPDATA"] = null, ["STATE_DIRECTORY"] = null };
+        environment.Remove("PATH");
         using var server = new ServerProcess(
             new Command(python, "-c", SocketHolder, box["server/current"]) { Environment = environment }, output => output.Contains("Application started"));
         using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri($"http://127.0.0.1:{server.Output.Split()[1]}") };
         await client.GetStringAsync("/in");
-        string oldStyles = Styles().Match(await client.GetStringAsync("/")).Value;
+        string oldStyles = FingerprintedStyles(box);
         string oldText = await client.GetStringAsync(oldStyles);
         box.Write("Shop/wwwroot/css/site.css", "body { color: green }");
         shop.Release("--shared", "wwwroot/config.json");
@@ -66,7 +67,7 @@ public sealed partial class HostingTests
         await restarted.CancelAsync();
         await load;
 
-        Assert.NotEqual(oldStyles, Styles().Match(await client.GetStringAsync("/")).Value);
+        Assert.NotEqual(oldStyles, FingerprintedStyles(box));
         Assert.Equal(oldText, await client.GetStringAsync(oldStyles));
         Assert.Equal("body { color: green }", await client.GetStringAsync("/read"));
         Assert.Equal(Git.Run(box.Root, "hash-object", "Shop/wwwroot/css/site.css"), Id().Match(await client.GetStringAsync("/")).Groups[1].Value);
@@ -101,6 +102,8 @@ public sealed partial class HostingTests
         return shop;
     }
 
+    private static string FingerprintedStyles(Sandbox box) => Styles().Match(File.ReadAllText(box["publish/Shop.staticwebassets.endpoints.json"])).Value;
+
     /// <summary>The client never repeats a request that has a body, so a connection that is closed under it fails the test.</summary>
     private static async Task AskWhoAsync(HttpClient client, CancellationToken until)
     {
@@ -122,7 +125,7 @@ public sealed partial class HostingTests
         }
     }
 
-    [GeneratedRegex(@"/css/site\.\w+\.css")]
+    [GeneratedRegex(@"css/site\.\w+\.css")]
     private static partial Regex Styles();
 
     [GeneratedRegex(@"id=([0-9a-f]{40})")]
