@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures GitEmit beside its peers: bench.sh FOLDER [JOB...]
 # FOLDER holds the trees site, icons, app, rel1 and rel2 (see docs/performance.md).
-# Jobs: emit small hash seal release history push checkout deploy wire build console scale huge web loops; all by default, which takes about half an hour.
+# Jobs: emit small hash seal release history push checkout deploy wire build console generator scale huge web loops; all by default, which takes about half an hour.
 # It needs git, GNU time, strace, ghp-import, rsync, ostree, nginx, fcgiwrap, wrk, curl and 11 GB of disk.
 # The peer is the newest git where .ci/install has fetched it. FEED names packages that have been packed already.
 set -euo pipefail
@@ -25,7 +25,7 @@ if [ -x artifacts/conda/git/bin/git ]; then
   export PATH=$out/peer:$PATH
 fi
 
-jobs=" ${*:-emit small hash seal release history push checkout deploy wire build console scale huge web loops} "
+jobs=" ${*:-emit small hash seal release history push checkout deploy wire build console generator scale huge web loops} "
 {
   git --version
   "$out/runner/GitEmit.Benchmarks" compare "$trees" "$out" $jobs

@@ -14,6 +14,7 @@ switch (args)
                 ("release", ReleaseJobs.SecondRelease), ("history", HistoryJobs.SmallReleases), ("push", ReleaseJobs.Push),
                 ("checkout", DeployJobs.FirstCheckout), ("deploy", DeployJobs.OneChange),
                 ("build", BuildJobs.Web), ("console", BuildJobs.ConsoleApp), ("scale", ScaleJobs.ManyFiles), ("huge", ScaleJobs.HugeFile),
+                ("generator", _ => GeneratorJobs.Run()),
             ];
             foreach ((string _, Action<Bench> run) in jobs.Where(job => only.Length == 0 || only.Contains(job.Name)))
             {

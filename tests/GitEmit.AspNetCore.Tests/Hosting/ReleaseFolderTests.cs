@@ -109,7 +109,7 @@ public sealed class ReleaseFolderTests
     {
         using var site = new DeployedSite { Shared = ["appsettings.json"] };
         string release = await site.DeployAsync(("a.js", "one"));
-        IConfiguration settings = null;
+        ConfigurationManager settings = null;
         using var app = new TestApp(_ => { }, null, new WebApplicationOptions { ContentRootPath = release }, builder =>
         {
             settings = builder.Configuration;
