@@ -124,7 +124,7 @@ public static class GitRepositoryExtensions
         ArgumentNullException.ThrowIfNull(choose);
         var telemetry = new Telemetry(endpoints.ServiceProvider);
         PushAccess? access = options is { AcceptPush: true, IsBehindPassword: false } ? new PushAccess(pattern, endpoints.ServiceProvider) : null;
-        PushReceiver? receiver = options.AcceptPush ? new PushReceiver(new PushRules(options.AllowForce, options.Signers), access, telemetry) : null;
+        PushReceiver? receiver = options.AcceptPush ? new PushReceiver(new PushRules(options.AllowForce, options.Signers, UserInput.NullIfBlank(options.App)), access, telemetry) : null;
         IEndpointConventionBuilder mapped = endpoints
             .Map($"{pattern.TrimEnd('/')}/{{**{RepositoryEndpoint.PathKey}}}", new RepositoryEndpoint(choose, receiver, telemetry).HandleAsync)
             .WithDisplayName($"git repository {pattern}");

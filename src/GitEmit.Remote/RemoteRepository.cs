@@ -71,11 +71,21 @@ public sealed class RemoteRepository : IDisposable
 
     /// <summary>Adds a commit that reuses a tree of the remote's, so that no file is sent.</summary>
     /// <param name="branch">The branch that gets the commit. It only ever moves forward.</param>
-    /// <param name="details">Message, author and date.</param>
+    /// <param name="details">Message, author and date. With a key, the commit that gives the tree has to be trusted or adopted.</param>
     /// <param name="from">The parents, as revisions; the first gives the tree. By default the branch itself.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     public Task<Commit> CommitAsync(string branch, CommitDetails details, IReadOnlyList<string>? from = null, CancellationToken cancellationToken = default) =>
-        new RefEditor(_pushEndpoint).CommitAsync(branch, details, from ?? [], cancellationToken);
+        new Recommitter(_pushEndpoint, branch, details).CommitAsync(from ?? [], cancellationToken);
+
+    /// <summary>
+    /// Puts a release's tree on top of a branch as a new commit, made for that branch. No file is sent and nothing is forced.
+    /// An older release is a rollback. If the branch has that release already, nothing is added.
+    /// </summary>
+    /// <param name="revision">A branch, a tag or a commit. With a key or signers, it has to be signed by one of them, or be adopted.</param>
+    /// <param name="options">The branch, and the keys.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public Task<PushResult> PromoteAsync(string revision, PromoteOptions options, CancellationToken cancellationToken = default) =>
+        new Promoter(options.DryRun ? _endpoint : _pushEndpoint, options).PromoteAsync(revision, cancellationToken);
 
     /// <summary>The refs as they are now.</summary>
     public async Task<RefSet> ListRefsAsync(CancellationToken cancellationToken = default) =>

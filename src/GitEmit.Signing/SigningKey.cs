@@ -6,15 +6,17 @@ using GitEmit.Signing.Keys;
 namespace GitEmit.Signing;
 
 /// <summary>An SSH key that signs commits, tags and seals: Ed25519, ECDSA or RSA. Safe to use from several threads.</summary>
-public sealed class SigningKey : ISigningKey
+public sealed class SigningKey : ISigningKey, IKnowsOwnFile
 {
     private readonly SshPublicKey _public;
     private readonly Verifier _verifier;
     private readonly Signing _sign;
     private readonly string _subject;
+    private readonly KeyFile _file;
 
-    private SigningKey(SshPublicKey key, Signing sign, string subject)
+    private SigningKey(SshPublicKey key, Signing sign, string subject, KeyFile file)
     {
+        _file = file;
         _public = key;
         _verifier = new Verifier(key);
         _sign = sign;
@@ -65,6 +67,8 @@ public sealed class SigningKey : ISigningKey
     /// <summary>The fingerprint.</summary>
     public override string ToString() => Fingerprint;
 
+    bool IKnowsOwnFile.IsIn(byte[] file) => KeyFile.FindAll(KeyText.Decode(file)).Any(IsSameKey);
+
     /// <summary>The key at the path that a user gave; without one, the key in the environment; without that, null.</summary>
     internal static SigningKey? FromSettings(string? path, string settingName)
     {
@@ -77,6 +81,25 @@ public sealed class SigningKey : ISigningKey
 
         string? text = UserInput.NullIfBlank(Environment.GetEnvironmentVariable(KeyVariables.Key));
         return text is null ? null : Open(text, null, passphrase, $"The text in {KeyVariables.Key}", AskForPassphrase);
+    }
+
+    /// <summary>Also in another format or under another passphrase, wherever the public key can be told without one.</summary>
+    private bool IsSameKey(KeyFile other)
+    {
+        if (other.Text == _file.Text)
+        {
+            return true;
+        }
+
+        try
+        {
+            SshPublicKey? key = other.Public ?? (other.IsLocked ? null : KeyUnlocker.Unlock(other, null).Public);
+            return key is not null && key.IsSameAs(_public);
+        }
+        catch (Exception exception) when (exception is FormatException or NotSupportedException)
+        {
+            return false;
+        }
     }
 
     private static SigningKey Load(string path, string? passphrase, string settingName, string askForPassphrase)
@@ -95,7 +118,7 @@ public sealed class SigningKey : ISigningKey
             {
                 return path is null
                     ? throw Invalid("is a public key, or a hardware token's, and those sign only from a file. Give the private key's text, or this key's path.")
-                    : new SigningKey(outside, (data, purpose) => SshKeygen.Sign(path, outside, data, purpose), subject);
+                    : new SigningKey(outside, (data, purpose) => SshKeygen.Sign(path, outside, data, purpose), subject, file);
             }
 
             if (file.IsLocked && string.IsNullOrEmpty(passphrase))
@@ -105,7 +128,7 @@ public sealed class SigningKey : ISigningKey
 
             // A secret that was pasted or piped in often ends in a line break, which ssh-keygen's prompt cannot take.
             PrivateKey key = KeyUnlocker.Unlock(file, passphrase?.TrimEnd('\r', '\n'));
-            return new SigningKey(key.Public, key.Sign, subject);
+            return new SigningKey(key.Public, key.Sign, subject, file);
         }
         catch (FormatException exception)
         {

@@ -1,3 +1,5 @@
+using GitEmit.Objects;
+using GitEmit.Publishing;
 using GitEmit.Remote;
 using GitEmit.Snapshots;
 
@@ -10,35 +12,37 @@ public sealed partial class EmitPublishFolder
 
     private PublishSettings ReadSettings(PublishFolder folder)
     {
-        var names = new ReleaseNames(TargetName, Version, SourceRevisionId, Tag);
+        var names = new ReleaseNames(ReleasedApp, Version, SourceRevisionId, Tag);
         EmitOptions emit = ReadEmitOptions(folder, names);
+        string repository = OptionalPath(PublishRepository, "GitEmitPublishRepository") ?? OptionalPath(DefaultPublishRepository, "OutputPath") ?? folder.DefaultRepository;
         var settings = new PublishSettings
         {
             Names = names,
-            Emit = emit,
-            Repository = OptionalPath(PublishRepository, "GitEmitPublishRepository") ?? OptionalPath(DefaultPublishRepository, "OutputPath") ?? folder.DefaultRepository,
-            Root = folder.SubFolder(PublishRoot),
-            Modes = Modes,
-            Mutable = Globs(Mutable),
-            Seal = UserInput.Boolean(Seal, "GitEmitSeal") ?? true,
+            Publish = new PublishOptions(folder.FullPath, repository, emit)
+            {
+                Root = folder.SubFolder(PublishRoot),
+                Modes = Modes,
+                Mutable = Globs(Mutable),
+                Seal = UserInput.Boolean(Seal, "GitEmitSeal") ?? true,
+                FollowLinks = UserInput.Boolean(FollowLinks, "GitEmitFollowLinks") ?? false,
+                DryRun = UserInput.Boolean(DryRun, "GitEmitDryRun") ?? false,
+            },
             RemoveStale = UserInput.Boolean(RemoveStale, "GitEmitRemoveStale") ?? false,
             Reproducible = UserInput.Boolean(Reproducible, "GitEmitReproducible") ?? false,
-            FollowLinks = UserInput.Boolean(FollowLinks, "GitEmitFollowLinks") ?? false,
-            DryRun = UserInput.Boolean(DryRun, "GitEmitDryRun") ?? false,
             PushBranch = ReadPushBranch(emit),
             Remote = ReadRemote(),
         };
 
         emit.Validate();
-        _ = new PathGlobs(settings.Mutable);
-        folder.CheckOutside(settings.Repository, "GitEmitPublishRepository");
+        _ = new PathGlobs(settings.Publish.Mutable);
+        folder.CheckOutside(repository, "GitEmitPublishRepository");
         folder.CheckOutside(emit.BundlePath, "GitEmitBundle");
         return settings;
     }
 
     private EmitOptions ReadEmitOptions(PublishFolder folder, ReleaseNames names)
     {
-        string? tagMessage = VersionText.Expand(UserInput.NullIfBlank(TagMessage), Version);
+        string? tagMessage = Expand(UserInput.NullIfBlank(TagMessage));
         if (names.Tag is null && tagMessage is not null)
         {
             throw new GitEmitException(ErrorCode.InvalidValue, "GitEmitTagMessage is set, but GitEmitTag is not. Name the tag too.");
@@ -47,13 +51,19 @@ public sealed partial class EmitPublishFolder
         EmitOptions common = CommonOptions();
         return common with
         {
-            Details = common.Details with { SigningKey = PublishKey.Load(SigningKey, ProjectFolder, folder) },
+            Details = common.Details with
+            {
+                SigningKey = PublishKey.Load(SigningKey, ProjectFolder, folder),
+                Signers = OptionalPath(Signers, "GitEmitSigners") is { } signers ? PublishKey.LoadSigners(signers) : null,
+                Adopt = CommitDetails.ParseAdopted(Adopt, "GitEmitAdopt"),
+                Release = UserInput.NullIfBlank(AppName) is { } app ? new ReleaseLabel(app) : null,
+            },
             History = UserInput.Boolean(History, "GitEmitHistory") ?? false,
             DefaultPlaceOf = UserInput.NullIfBlank(PublishRepository) is null ? "GitEmitPublishRepository" : null,
             Tag = names.Tag,
             TagMessage = tagMessage,
             BundlePath = OptionalPath(Bundle, "GitEmitBundle"),
-            Layout = new TreeLayout { Prefix = Prefix, Keep = Globs(Keep), Pages = UserInput.Boolean(Pages, "GitEmitPages") ?? false },
+            Layout = new TreeLayout { Prefix = Placeholders.Expand(Prefix, Placeholders.App, ReleasedApp), Keep = Globs(Keep), Pages = UserInput.Boolean(Pages, "GitEmitPages") ?? false },
         };
     }
 

@@ -1,5 +1,8 @@
 using GitEmit.Objects;
+using GitEmit.Publishing;
 using GitEmit.Remote;
+using GitEmit.Remote.Pushing;
+using GitEmit.Remote.WorkingCopies;
 using GitEmit.Snapshots;
 using GitEmit.Verification;
 using Microsoft.Build.Framework;
@@ -15,16 +18,17 @@ public sealed partial class EmitPublishFolder
         PublishSettings settings = ReadSettings(folder);
         if (SharedPublishFolder.Find(SolutionWithThisPublishDir, PublishDir, pushes: settings.Remote is not null) is { } shared)
         {
-            folder.RemoveSeal();
+            Sealer.Remove(folder.FullPath);
             Warn([shared]);
             return;
         }
 
+        SharedBranch.Check(Destinations, ProjectFile);
         folder.RemoveBuildLeftovers(TargetName);
         folder.CheckOutside(UserInput.NullIfBlank(Repository) is not null || Directory.Exists(BuildRepository) ? BuildRepository : null, "GitEmitRepository");
-        var repository = new ReleaseRepository(settings.Repository, isDefault: settings.Emit.DefaultPlaceOf is not null);
-        var stale = new StaleFiles(folder.FullPath, TargetName, repository.OwnFolder, Published.Select(item => item.ItemSpec));
-        List<GitEmitDiagnostic> warnings = [.. stale.Sweep(settings.RemoveStale)];
+        string? records = new ReleaseRepository(settings.Publish.Repository).OwnFolder;
+        var stale = new StaleFiles(folder.FullPath, TargetName, records, Published.Select(item => item.ItemSpec));
+        List<GitEmitDiagnostic> warnings = [.. settings.Names.Warnings, .. stale.Sweep(settings.RemoveStale)];
         if (settings.Reproducible)
         {
             ReproducibleFolder.RemoveTimes(folder.FullPath);
@@ -32,59 +36,78 @@ public sealed partial class EmitPublishFolder
         }
 
         CompiledContent? content = Assembly.Select(ReadContent).FirstOrDefault();
-        var hashed = new HashedFolder(folder, settings, repository, new SealedApp(TargetName, content?.TreeId), Executables.Find(folder.FullPath, TargetName, RuntimeIdentifier, content), CancellationToken);
-        warnings.AddRange(References.Select(ReadContent).Prepend(content).SelectMany(project => project?.FindRewritten(folder.FullPath, hashed.Entries) ?? []));
-        if (settings.Seal && PublishProtocol == "ClickOnce")
+        PublishOptions options = settings.Publish with
+        {
+            App = new SealedApp(TargetName, content?.TreeId),
+            Executables = Executables.Find(folder.FullPath, TargetName, RuntimeIdentifier, content),
+            Describe = () => settings.Names.Describe(commit => FindLocalChanges(commit, settings.Publish)),
+        };
+        bool isRelease = UserInput.NullIfBlank(InnerImageTags) is null;
+        IReadOnlyList<SnapshotEntry> entries = isRelease ? Release(options, settings, warnings) : Publication.Seal(options, CancellationToken);
+        if (isRelease && !options.DryRun)
+        {
+            stale.Save(new ReleaseRepository(options.Repository).OwnFolder!, entries);
+        }
+
+        warnings.AddRange(References.Select(ReadContent).Prepend(content).SelectMany(project => project?.FindRewritten(folder.FullPath, entries) ?? []));
+        if (options.Seal && PublishProtocol == "ClickOnce")
         {
             warnings.Add(new GitEmitDiagnostic(
                 ErrorCode.NotSealed, "ClickOnce installs the app without the seal, so VerifyDeployment() fails there. Call Verify() instead, and set GitEmitSeal to false."));
         }
 
-        if (UserInput.NullIfBlank(InnerImageTags) is null)
-        {
-            var report = new PublishReport(settings.DryRun, signed: settings.Emit.Details.SigningKey is not null);
-            Release(hashed.Release(), repository, settings, report, warnings);
-            if (!settings.DryRun)
-            {
-                stale.Save(repository.OwnFolder!, hashed.Entries);
-            }
-
-            (TreeId, CommitId) = (report.TreeId.ToString(), report.CommitId.ToString());
-            report.Messages(ProjectFile, folder.FullPath).ForEach(line => Say(MessageImportance.High, line));
-            warnings.AddRange(report.Warnings());
-        }
-
-        Warn([.. settings.Names.Warnings.Concat(warnings).Distinct()]);
+        Warn([.. warnings.Distinct()]);
     }
 
-    private void Release(FileSet files, ReleaseRepository repository, PublishSettings settings, PublishReport report, List<GitEmitDiagnostic> warnings)
+    /// <summary>Publishes and reports, and returns the folder's files.</summary>
+    private IReadOnlyList<SnapshotEntry> Release(PublishOptions options, PublishSettings settings, List<GitEmitDiagnostic> warnings)
     {
-        // The push comes first, while the repository still has the last release to take deltas against.
-        // So whatever would stop the emit, such as a tag that is taken, has to show before it.
-        bool hasHistory = repository.Rehearse(files, settings.Emit, settings.DryRun, CancellationToken);
-        CommitDetails named = settings.Names.WithDefaultMessage(settings.Emit.Details);
-        if (settings.Remote is { } url)
+        using RemoteRepository? remote = settings.Remote is { } url ? new RemoteRepository(url, new RemoteOptions { Folder = ProjectFolder }) : null;
+        PublishResult result = Publisher.PublishAsync(options, remote, settings.PushBranch, CancellationToken).GetAwaiter().GetResult();
+        var report = new PublishReport(options.DryRun, signed: options.Emit.Details.SigningKey is not null);
+        if (result.Pushed is { } pushed)
         {
-            using var remote = new RemoteRepository(url, new RemoteOptions { Folder = ProjectFolder });
-            PushResult pushed = remote.PushAsync(files, settings.Push(named), CancellationToken).GetAwaiter().GetResult();
             foreach (string line in pushed.RemoteMessages)
             {
                 Say(MessageImportance.High, $"remote: {line}");
             }
 
-            report.AddPush(remote.Name, RefNames.Shorten(settings.PushBranch!), pushed);
+            report.AddPush(remote!.Name, RefNames.Shorten(settings.PushBranch!), pushed);
             warnings.AddRange(pushed.Warnings);
-            if (settings.DryRun)
-            {
-                return;
-            }
         }
 
-        // A snapshot's id depends on its files alone.
-        EmitOptions options = hasHistory ? settings.Emit with { Details = named } : settings.Emit;
-        EmitResult result = settings.DryRun ? Emitter.Preview(files, settings.Repository, options, CancellationToken) : repository.Emit(files, options, CancellationToken);
-        report.AddEmit(settings.Repository, result);
-        warnings.AddRange(result.Warnings);
+        if (result.Emitted is { } emitted)
+        {
+            report.AddEmit(options.Repository, emitted);
+            warnings.AddRange(emitted.Warnings);
+        }
+
+        if (new PublishFolder(options.Folder).FindEmptyFolders(options.Root!) is { } empty)
+        {
+            warnings.Add(empty);
+        }
+
+        (TreeId, CommitId) = (report.TreeId.ToString(), report.CommitId.ToString());
+        foreach (string line in report.Messages(ProjectFile, options.Folder))
+        {
+            Say(MessageImportance.High, line);
+        }
+
+        warnings.AddRange(report.Warnings());
+        return result.Entries;
+    }
+
+    /// <summary>What this publish itself writes into the working copy is no change to the sources.</summary>
+    private bool? FindLocalChanges(string commit, PublishOptions options)
+    {
+        string?[] outputs = [options.Folder, options.Repository, options.Emit.BundlePath];
+        LocalChanges changes = LocalChanges.Find(ProjectFolder, commit, [.. outputs.OfType<string>()], new RemoteOptions(), CancellationToken);
+        if (changes.Reason is { } reason)
+        {
+            Say(MessageImportance.High, $"GitEmit: {reason}");
+        }
+
+        return changes.Exist;
     }
 
     private string PathOf(ITaskItem assembly) => FullPath(assembly.ItemSpec, "An assembly");

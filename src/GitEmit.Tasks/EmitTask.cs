@@ -9,12 +9,17 @@ public abstract partial class EmitTask
 
     private protected FileModes Modes => SettingWords.ToModes(FileModes, "GitEmitFileModes");
 
+    /// <summary>What <c>{app}</c> stands for.</summary>
+    private protected string ReleasedApp => UserInput.NullIfBlank(AppName) ?? TargetName;
+
+    private protected string? Expand(string? text) => ReleaseNames.Expand(text, ReleasedApp, Version);
+
     private protected EmitOptions CommonOptions() => new()
     {
-        Branch = RefNames.Branch(UserInput.NullIfBlank(Branch) ?? "main", "GitEmitBranch"),
+        Branch = RefNames.Branch(Placeholders.Expand(UserInput.NullIfBlank(Branch), Placeholders.App, ReleasedApp) ?? "main", "GitEmitBranch"),
         Format = ObjectFormats.FromUser(ObjectFormat, "GitEmitObjectFormat"),
         Storage = SettingWords.ToStorage(Storage, "GitEmitStorage"),
         Compression = SettingWords.ToCompression(Compression, "GitEmitCompression"),
-        Details = CommitDetails.FromUser(VersionText.Expand(Message, Version), Author, "GitEmitAuthor", Date, "GitEmitDate"),
+        Details = CommitDetails.FromUser(Expand(Message), Author, "GitEmitAuthor", Date, "GitEmitDate"),
     };
 }

@@ -23,7 +23,8 @@ public sealed class CoreInternalsTests
             "RepositoryLayout", "RepositoryWriter", "SmallFiles", "StagingArea",
 
             // Making the commit to push
-            "ExistingTags", "SnapshotOptions", "SnapshotStore",
+            "CommitChoice", "CommitOutcome", "CommitPlanner", "CommitStyle", "CommitTarget", "LikelySecrets", "PlannedCommit", "Publication", "PublishOptions",
+            "ReleaseClaims", "ReusedRelease", "SignedObjects", "SnapshotOptions", "SnapshotStore", "SourceFile",
         ];
         using var image = new PEReader(File.OpenRead(typeof(RemoteRepository).Assembly.Location));
         MetadataReader metadata = image.GetMetadataReader();

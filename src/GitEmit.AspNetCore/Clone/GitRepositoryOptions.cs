@@ -14,6 +14,9 @@ public sealed class GitRepositoryOptions
     /// <summary>Refuse to move a ref to anything but a release that one of these keys signed. What the repository already holds is served as it is.</summary>
     public ITrustedSigners? Signers { get; set; }
 
+    /// <summary>Refuse a release of any other app, and one that was made for another branch. With <see cref="Signers"/>, also a tag that is not signed.</summary>
+    public string? App { get; set; }
+
     /// <summary>Set by the tool, whose server asks every request for the password before it gets here.</summary>
     internal bool IsBehindPassword { get; set; }
 }

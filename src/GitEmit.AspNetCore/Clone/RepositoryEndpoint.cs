@@ -129,6 +129,7 @@ internal sealed class RepositoryEndpoint(Func<HttpContext, Task<LocalRepository?
 
         if (service is not (null or SmartHttp.Fetch))
         {
+            ReadOnlyClient.Refuse(context);
             await (service == SmartHttp.Push && receiver is not null ? receiver.AuthorizeAsync(context) : throw ReadOnly());
         }
 

@@ -50,6 +50,9 @@ internal sealed class SitePoller : IDisposable
 
     public SiteVersion? Current => _current;
 
+    /// <summary>What the gate said about the current version.</summary>
+    public IReadOnlyList<GitEmitDiagnostic> Warnings { get; private set; } = [];
+
     public IChangeToken NextChange => new CancellationChangeToken(Volatile.Read(ref _changed).Token);
 
     /// <exception cref="GitEmitException">No poll has succeeded yet.</exception>
@@ -140,7 +143,7 @@ internal sealed class SitePoller : IDisposable
 
         SiteVersion version = await SiteVersion.LoadAsync(_objects, tip, release, _folder, NextTimestamp(), cancellationToken);
         _origin.Expect(version.Root.Id);
-        _current = version;
+        (Warnings, _current) = (release.Warnings, version);
         if (release.Signer is not { } signer)
         {
             _logger.SiteSwitched(version.Commit ?? tip, _origin.Name);

@@ -48,7 +48,7 @@ internal static class CommonOptions
         CommitDetails.FromUser(invocation.Get(Message), invocation.Get(Author), Author.Name, invocation.Get(Date), Date.Name);
 
     /// <summary>Reads <see cref="Prefix"/>, <see cref="Keep"/> and <see cref="Pages"/>.</summary>
-    public static TreeLayout GetLayout(this Invocation invocation) => new() { Prefix = NotBlank(invocation.Get(Prefix), Prefix), Keep = invocation.Get(Keep) ?? [], Pages = invocation.Get(Pages) };
+    public static TreeLayout GetLayout(this Invocation invocation) => new() { Prefix = NotBlank(invocation.GetWithApp(Prefix), Prefix), Keep = invocation.Get(Keep) ?? [], Pages = invocation.Get(Pages) };
 
     public static string? GetRevision(this Invocation invocation) => NotBlank(invocation.Get(Revision), Revision);
 

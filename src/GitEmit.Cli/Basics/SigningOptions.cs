@@ -38,9 +38,6 @@ internal static class SigningOptions
     public static AllowedSigners? GetSigners(this Invocation invocation, Option<string>? option = null) =>
         invocation.Get(option ?? Signers) is { } path ? AllowedSigners.Load(path, Signers.Name) : null;
 
-    /// <summary>The commit's details, with the key.</summary>
-    public static CommitDetails GetSignedDetails(this Invocation invocation) => invocation.GetDetails() with { SigningKey = invocation.GetSigningKey() };
-
     /// <summary>Says which key signed, since one in the environment is easily forgotten, and so is an empty secret.</summary>
     public static void WriteSigningKey(this Invocation invocation, CommitDetails details)
     {

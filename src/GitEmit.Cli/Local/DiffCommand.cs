@@ -9,14 +9,17 @@ internal static class DiffCommand
 {
     private static readonly Argument<string> From = new("FROM") { Description = "The earlier revision. Alone, it is compared with its parent." };
     private static readonly Argument<string> To = CommonOptions.Optional("TO", "The later revision.");
+    private static readonly Option<bool> Summary = CommonOptions.Flag(
+        "--summary", "Instead of the files, say which versions, source commits, .NET runtime and packages differ.");
 
     public static ToolCommand Create() => new ToolCommand(
         "diff",
         "List the files that differ between two revisions. Exit code 1 if any do.",
         "gitemit diff app.git v1.1 v1.2",
+        "gitemit diff app.git v1.1 v1.2 --summary",
         "gitemit diff app.git main --json")
     {
-        CommonOptions.Source, From, To,
+        CommonOptions.Source, From, To, Summary,
     }.Runs(RunAsync);
 
     private static async Task<ExitCode> RunAsync(Invocation invocation)
@@ -28,6 +31,14 @@ internal static class DiffCommand
             ? await ResolveParentAsync(source, invocation.Get(From)!, cancellationToken)
             : await source.ResolveRootAsync(invocation.Get(From), cancellationToken);
         IReadOnlyList<TreeChange> changes = await source.Objects.DiffAsync(oldTree, newTree, cancellationToken);
+        ReleaseDifference? summary = null;
+        if (invocation.Get(Summary))
+        {
+            string from = invocation.Get(From)!;
+            string? earlier = invocation.Get(To) is null ? ParentOf(from, oldTree) : from;
+            summary = await ReleaseDifference.ReadAsync(source, earlier, invocation.Get(To) ?? from, cancellationToken);
+        }
+
         if (invocation.Json)
         {
             invocation.WriteJson(json =>
@@ -37,7 +48,15 @@ internal static class DiffCommand
                 json.WriteId("fromCommit", oldCommit);
                 json.WriteCounts(ChangeCounts.Of(changes));
                 json.WriteChanges(changes);
+                summary?.WriteJson(json);
             });
+        }
+        else if (summary is not null)
+        {
+            foreach (string line in summary.Lines().Append($"files    {ChangeCounts.Of(changes)}"))
+            {
+                invocation.WriteLine(GitText.Printable(line));
+            }
         }
         else
         {
@@ -48,6 +67,13 @@ internal static class DiffCommand
         }
 
         return changes.Count == 0 ? ExitCode.Done : ExitCode.Differs;
+    }
+
+    private static string? ParentOf(string revision, ObjectId? parentTree)
+    {
+        string[] parts = revision.Split(':', 2);
+        parts[0] = parts[0].TrimEnd() + "~1";
+        return parentTree is null ? null : string.Join(':', parts);
     }
 
     /// <summary>A first commit has no parent, and adds all its files. Of <c>REV:PATH</c>, the parent's folder counts.</summary>

@@ -20,7 +20,8 @@ internal static class EmitCommand
         "gitemit emit publish --repo app.git --history --tag v1.2 -m 'Release 1.2' --bundle app.bundle")
     {
         CommonOptions.Folder, Repository, Branch, Storage, CommonOptions.Format, Level, History,
-        CommonOptions.Message, CommonOptions.Author, CommonOptions.Date, CommonOptions.Tag, CommonOptions.TagMessage, SigningOptions.Sign,
+        CommonOptions.Message, CommonOptions.Author, CommonOptions.Date, CommonOptions.Tag, CommonOptions.TagMessage,
+        SigningOptions.Sign, ReleaseOptions.App, ReleaseOptions.Signers, ReleaseOptions.Adopt,
         CommonOptions.Prefix, CommonOptions.Keep, CommonOptions.Pages, CommonOptions.Exclude, CommonOptions.Modes, CommonOptions.FollowLinks, Bundle,
     }.Runs(Run);
 
@@ -28,14 +29,14 @@ internal static class EmitCommand
     {
         var options = new EmitOptions
         {
-            Branch = RefNames.Shorten(RefNames.Branch(invocation.Get(Branch) ?? "main", Branch.Name)),
+            Branch = RefNames.Shorten(RefNames.Branch(invocation.GetWithApp(Branch) ?? "main", Branch.Name)),
             Format = invocation.GetFormat(),
             Storage = SettingWords.ToStorage(invocation.Get(Storage), Storage.Name),
             Compression = SettingWords.ToCompression(invocation.Get(Level), Level.Name),
             History = invocation.Get(History),
-            Details = invocation.GetSignedDetails(),
+            Details = invocation.GetReleaseDetails(ReleaseOptions.App),
             Layout = invocation.GetLayout(),
-            Tag = invocation.Get(CommonOptions.Tag) is { } tag ? RefNames.Tag(tag, CommonOptions.Tag.Name) : null,
+            Tag = invocation.GetWithApp(CommonOptions.Tag) is { } tag ? RefNames.Tag(tag, CommonOptions.Tag.Name) : null,
             TagMessage = invocation.Get(CommonOptions.TagMessage),
             BundlePath = invocation.GetPath(Bundle),
             Progress = invocation.Progress,
@@ -58,7 +59,7 @@ internal static class EmitCommand
             string unchanged = result.RepairedObjects > 0 ? "repaired" : "nothing changed";
             string summary = result.IsNewCommit ? ChangeCounts.Of(result.Changes).ToString() : unchanged;
             string tagged = options.TagRef is { } name && result.Updates.Any(update => update.Name == name) ? $", new tag {RefNames.Shorten(name)}" : "";
-            invocation.WriteLine($"{options.Branch} in {repository}: {summary}{tagged}");
+            invocation.WriteLine($"{ReleaseOptions.Lead(result.Commit)}{options.Branch} in {GitText.Printable(repository)}: {summary}{tagged}");
         }
 
         return ExitCode.Done;
@@ -68,6 +69,7 @@ internal static class EmitCommand
     {
         json.WriteIds(result.TreeId, result.CommitId);
         json.WriteSigningKey(options.Details);
+        json.WriteLabel(ReleaseLabel.Of(result.Commit));
         json.WriteString("repository", repository);
         json.WriteString("branch", options.Branch);
         json.WriteString("bundle", options.BundlePath);

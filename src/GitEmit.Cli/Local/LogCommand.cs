@@ -30,8 +30,7 @@ internal static class LogCommand
 
         foreach (Commit commit in commits)
         {
-            string labels = tags.Contains(commit.Id) ? $" ({string.Join(", ", tags[commit.Id].Select(tag => tag.Name))})" : "";
-            string line = GitText.Printable($"{commit.Id} {DateOf(commit)} {commit.Author.Name}{labels}: {commit.Message.TrimStart().Split('\n')[0].TrimEnd()}");
+            string line = GitText.Printable(Describe(commit, tags[commit.Id]));
             SignatureVerdict[] verdicts = [SignatureVerdict.Of(commit.Raw, null, signers), .. JudgeTags(tags[commit.Id], signers)];
 
             // A real verdict has a line of its own, which no author's name or message can imitate.
@@ -44,6 +43,22 @@ internal static class LogCommand
         return ExitCode.Done;
     }
 
+    /// <summary>A release leads with what it is, and repeats that in no subject.</summary>
+    private static string Describe(Commit commit, IEnumerable<Label> tags)
+    {
+        string names = tags.Any() ? $" ({string.Join(", ", tags.Select(tag => tag.Name))})" : "";
+        string facts = $"{commit.Id} {DateOf(commit)} {commit.Author.Name}{names}";
+        string subject = commit.Message.TrimStart().Split('\n')[0].TrimEnd();
+        if (ReleaseLabel.Of(commit) is not { } release)
+        {
+            return $"{facts}: {subject}";
+        }
+
+        string promoted = release.PromotedFrom is { } source ? $", promoted from {ReleaseLabel.Shorten(source.ToString())}" : "";
+        bool isDefault = subject == release.ToString() || subject == release.AsSubject();
+        return $"{release}: {facts}{promoted}{(isDefault ? "" : ": " + subject)}";
+    }
+
     private static void WriteJson(Invocation invocation, List<Commit> commits, ILookup<ObjectId, Label> tags, ITrustedSigners? signers) => invocation.WriteJson(json =>
     {
         json.WriteIds(commits[0].TreeId, commits[0].Id);
@@ -54,6 +69,10 @@ internal static class LogCommand
             json.WriteString("author", $"{commit.Author.Name} <{commit.Author.Email}>");
             json.WriteString("date", DateOf(commit));
             json.WriteString("message", commit.Message);
+            ReleaseTrailers trailers = ReleaseTrailers.Read(commit.Message);
+            json.WriteLabel(ReleaseLabel.Of(commit));
+            json.WriteString("branch", trailers.Branch);
+            json.WriteId("promotedFrom", trailers.PromotedFrom);
             json.WriteStrings("tags", tags[commit.Id].Select(tag => tag.Name));
             json.WriteStartObject("signature");
             SignatureVerdict.Of(commit.Raw, null, signers).WriteProperties(json);

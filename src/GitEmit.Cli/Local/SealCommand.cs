@@ -55,7 +55,7 @@ internal static class SealCommand
 
         string mutable = result.Mutable.Count == 0 ? "" : $"; the server may change {GitText.Printable(string.Join(", ", result.Mutable))}";
         invocation.WriteLine($"tree   {result.TreeId}");
-        invocation.WriteLine($"{folder} is sealed{(result.Seal.IsSigned ? " and signed" : "")}: {result.Entries.Count} files{mutable}");
+        invocation.WriteLine($"{GitText.Printable(folder)} is sealed{(result.Seal.IsSigned ? " and signed" : "")}: {result.Entries.Count} files{mutable}");
         return ExitCode.Done;
     }
 }

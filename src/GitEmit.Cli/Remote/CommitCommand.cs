@@ -17,9 +17,10 @@ internal static class CommitCommand
         "commit",
         "Add a commit that reuses a remote's tree. No file is sent.",
         "gitemit commit https://example.com/team/app.git --branch main -m 'Run the pipeline again'",
-        "gitemit commit https://example.com/team/app.git --branch live --from staging --from live -m 'Promote staging'")
+        "gitemit commit https://example.com/team/app.git --branch preview-7 --from main -m 'Start a preview'")
     {
-        RemoteCommands.Url, RemoteCommands.Branch, CommonOptions.Message, From, CommonOptions.Author, CommonOptions.Date, SigningOptions.Sign,
+        RemoteCommands.Url, RemoteCommands.Branch, CommonOptions.Message, From, CommonOptions.Author, CommonOptions.Date,
+        SigningOptions.Sign, ReleaseOptions.ReusedApp, ReleaseOptions.Signers, ReleaseOptions.Adopt,
     }.Runs(RunAsync);
 
     private static async Task<ExitCode> RunAsync(Invocation invocation)
@@ -29,7 +30,7 @@ internal static class CommitCommand
             throw new GitEmitException(ErrorCode.InvalidValue, "The message is missing, and it is all that this commit adds. Give one with -m.");
         }
 
-        CommitDetails details = invocation.GetSignedDetails();
+        CommitDetails details = invocation.GetReleaseDetails(ReleaseOptions.ReusedApp);
         using RemoteRepository remote = invocation.OpenRemote();
         string branch = invocation.GetBranch();
         string[] from = [.. (invocation.Get(From) ?? []).Select(revision => CommonOptions.NotBlank(revision, From)!)];
@@ -40,6 +41,7 @@ internal static class CommitCommand
             {
                 json.WriteIds(commit.TreeId, commit.Id);
                 json.WriteSigningKey(details);
+                json.WriteLabel(ReleaseLabel.Of(commit));
                 json.WriteStrings("parents", commit.Parents.Select(parent => parent.ToString()));
                 json.WriteString("remote", remote.Name);
                 json.WriteString("branch", branch);

@@ -18,7 +18,8 @@ internal static class PushCommand
         "gitemit push docs git@example.com:team/site.git --branch gh-pages --prefix v2 --tag docs-2.0 --dry-run")
     {
         CommonOptions.Folder, RemoteCommands.Url, RemoteCommands.Branch, CommonOptions.Pages, CommonOptions.Prefix, CommonOptions.Keep, NoCname, CommonOptions.Exclude, CommonOptions.Modes, CommonOptions.FollowLinks,
-        CommonOptions.Message, CommonOptions.Author, CommonOptions.Date, CommonOptions.Tag, CommonOptions.TagMessage, SigningOptions.Sign, NoHistory, Previous, DryRun,
+        CommonOptions.Message, CommonOptions.Author, CommonOptions.Date, CommonOptions.Tag, CommonOptions.TagMessage, NoHistory, Previous, DryRun,
+        SigningOptions.Sign, ReleaseOptions.App, ReleaseOptions.Signers, ReleaseOptions.Adopt,
     }.Runs(RunAsync);
 
     private static async Task<ExitCode> RunAsync(Invocation invocation)
@@ -26,11 +27,11 @@ internal static class PushCommand
         using RemoteRepository remote = invocation.OpenRemote();
         var options = new PushOptions
         {
-            Branch = invocation.GetBranch(),
+            Branch = RefNames.Shorten(RefNames.Branch(invocation.GetWithApp(RemoteCommands.Branch)!, RemoteCommands.Branch.Name)),
             Layout = invocation.GetLayout(),
             KeepCname = !invocation.Get(NoCname),
-            Details = invocation.GetSignedDetails(),
-            Tag = invocation.Get(CommonOptions.Tag) is { } tag ? RefNames.Tag(tag, CommonOptions.Tag.Name) : null,
+            Details = invocation.GetReleaseDetails(ReleaseOptions.App),
+            Tag = invocation.GetWithApp(CommonOptions.Tag) is { } tag ? RefNames.Tag(tag, CommonOptions.Tag.Name) : null,
             TagMessage = invocation.Get(CommonOptions.TagMessage),
             ReplaceHistory = invocation.Get(NoHistory),
             DryRun = invocation.Get(DryRun),
@@ -71,13 +72,15 @@ internal static class PushCommand
 
         string summary = result.IsNewCommit ? ChangeCounts.Of(result.Changes).ToString() : "nothing changed";
         string tagged = result.Refs.Any(change => change.Name == options.TagRef) ? $", new tag {RefNames.Shorten(options.TagRef!)}" : "";
-        invocation.WriteLine($"{options.Branch} in {remote.Name}: {summary}{tagged}{(options.DryRun ? " (dry run, nothing was pushed)" : "")}");
+        string dryRun = options.DryRun ? " (dry run, nothing was pushed)" : "";
+        invocation.WriteLine($"{ReleaseOptions.Lead(result.Commit)}{options.Branch} in {remote.Name}: {summary}{tagged}{dryRun}");
     }
 
     private static void WriteJson(Invocation invocation, RemoteRepository remote, PushOptions options, PushResult result) => invocation.WriteJson(json =>
     {
         json.WriteIds(result.TreeId, options.DryRun && result.IsNewCommit ? null : result.CommitId);
         json.WriteSigningKey(options.Details);
+        json.WriteLabel(ReleaseLabel.Of(result.Commit));
         json.WriteString("remote", remote.Name);
         json.WriteString("branch", options.Branch);
         json.WriteBoolean("newCommit", result.IsNewCommit);

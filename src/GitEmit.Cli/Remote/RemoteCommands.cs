@@ -15,7 +15,7 @@ internal static class RemoteCommands
 
     public static readonly Option<string> Branch = new("--branch") { HelpName = "NAME", Description = "The remote's branch.", Required = true };
 
-    public static Command[] Create() => [PushCommand.Create(), CommitCommand.Create(), RefCommand.Create(), FetchCommand.Create()];
+    public static Command[] Create() => [PushCommand.Create(), PromoteCommand.Create(), CommitCommand.Create(), RefCommand.Create(), FetchCommand.Create()];
 
     public static RemoteRepository OpenRemote(this Invocation invocation) =>
         new(invocation.Get(Url)!, invocation.GetRemoteOptions() with { ShowMessage = invocation.NoteFromRemote, ShowWarning = warning => invocation.Warn([warning]) });

@@ -21,8 +21,10 @@ internal static class ServeCommand
         }
 
         ITrustedSigners? signers = invocation.GetSigners();
+        string? appName = invocation.GetApp();
         var addresses = ListenAddresses.Read(invocation);
         Password? password = Password.Read(isRequired: acceptPush, addresses);
+        invocation.Warn(password?.Warnings ?? []);
         WebApplicationBuilder builder = WebServer.CreateBuilder(invocation, addresses);
         builder.Services.AddRoutingCore();
         if (acceptPush)
@@ -37,6 +39,7 @@ internal static class ServeCommand
             options.AcceptPush = acceptPush;
             options.AllowForce = invocation.Get(WebCommands.AllowForce);
             options.Signers = signers;
+            options.App = appName;
             options.IsBehindPassword = password is not null;
         });
         return await WebServer.RunAsync(app, invocation, addresses, acceptPush ? "Push to it and clone it at" : "Clone it from", Address, _ => { });
@@ -48,6 +51,7 @@ internal static class ServeCommand
         (Option Option, bool IsGiven)[] options =
         [
             (SigningOptions.Signers, invocation.Get(SigningOptions.Signers) is not null),
+            (SigningOptions.App, invocation.Get(SigningOptions.App) is not null),
             (WebCommands.AllowForce, invocation.Get(WebCommands.AllowForce)),
             (CommonOptions.Format, invocation.Get(CommonOptions.Format) is not null),
         ];

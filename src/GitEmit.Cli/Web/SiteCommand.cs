@@ -33,6 +33,7 @@ internal static class SiteCommand
             invocation.Warn([exception.Diagnostic with { Message = $"{exception.Diagnostic.Message} The site keeps trying, and answers 502 meanwhile." }]);
         }
 
+        invocation.Warn(site.Poller.Warnings);
         logs = true;
         app.UseGitSite(site);
         app.Run(RefuseOtherMethods);
@@ -55,6 +56,7 @@ internal static class SiteCommand
             RequestPath = new PathString(invocation.Get(WebCommands.PathBase)?.Trim().Replace('\\', '/').Trim('/') is [_, ..] path ? "/" + path : null),
             SinglePageFallback = invocation.Get(WebCommands.SinglePage),
             Signers = invocation.GetSigners(),
+            App = invocation.GetApp(),
         };
         if (Number(invocation, WebCommands.Poll, least: 0) is { } seconds)
         {

@@ -21,12 +21,12 @@ internal static class WebCommands
     [
         new ToolCommand(
             "serve",
-            "Let git clone and fetch a repository over HTTP, at URL/repo.git, until stopped. If GITEMIT_PUSH_TOKEN is set, every request needs that password.",
+            "Let git clone and fetch a repository over HTTP, at URL/repo.git, until stopped. If GITEMIT_PUSH_TOKEN or GITEMIT_READ_TOKEN is set, every request needs a password.",
             "gitemit serve app.git",
             "gitemit serve app.bundle --urls http://0.0.0.0:8080",
             "gitemit serve releases.git --accept-push --signers allowed_signers --urls https://0.0.0.0:8443 --certificate server.pfx")
         {
-            Repository, Urls, AcceptPush, AllowForce, SigningOptions.Signers, CommonOptions.Format, Certificate, CertificateKey,
+            Repository, Urls, AcceptPush, AllowForce, SigningOptions.Signers, SigningOptions.App, CommonOptions.Format, Certificate, CertificateKey,
         }.Runs(static invocation => ServeCommand.RunAsync(invocation)),
         new ToolCommand(
             "site",
@@ -34,7 +34,7 @@ internal static class WebCommands
             "gitemit site https://example.com/team/manual.git --ref gh-pages",
             "gitemit site publish.git --ref main:wwwroot --spa --poll 2")
         {
-            CommonOptions.Source, Revision, SigningOptions.Signers, Urls, Poll, PathBase, SinglePage, CacheSize, Certificate, CertificateKey,
+            CommonOptions.Source, Revision, SigningOptions.Signers, SigningOptions.App, Urls, Poll, PathBase, SinglePage, CacheSize, Certificate, CertificateKey,
         }.Runs(static invocation => SiteCommand.RunAsync(invocation)),
     ];
 }

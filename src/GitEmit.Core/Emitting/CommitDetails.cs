@@ -5,7 +5,7 @@ namespace GitEmit.Snapshots;
 /// <summary>What a commit says about itself. The defaults are the same on every machine.</summary>
 public sealed record CommitDetails
 {
-    /// <summary>The message; by default <c>Snapshot</c>.</summary>
+    /// <summary>The message; by default what <see cref="Release"/> says, or else <c>Snapshot</c>.</summary>
     public string? Message { get; init; }
 
     /// <summary>Author and committer, as <c>Name &lt;mail&gt;</c>; by default <c>GitEmit &lt;gitemit@localhost&gt;</c>.</summary>
@@ -16,6 +16,37 @@ public sealed record CommitDetails
 
     /// <summary>Signs the commit and its tag. A signed tag is always an annotated one.</summary>
     public ISigningKey? SigningKey { get; init; }
+
+    /// <summary>
+    /// The app, its version and its sources, which the commit records in trailers together with its branch.
+    /// By default a commit with history names the app in the folder's seal, and a snapshot none.
+    /// </summary>
+    public ReleaseLabel? Release { get; init; }
+
+    /// <summary>Besides <see cref="SigningKey"/> itself, the keys whose commits may lend files to this one.</summary>
+    public ITrustedSigners? Signers { get; init; }
+
+    /// <summary>One commit that may lend files although no trusted key signed it.</summary>
+    public ObjectId? Adopt { get; init; }
+
+    /// <summary>The keys whose commits may lend files; null if any commit may, since nothing is signed and no key is named.</summary>
+    internal ITrustedSigners? Trust => SigningKey is null ? Signers : new OwnKeyAndSigners(SigningKey, Signers);
+
+    /// <summary>Reads the id of a commit to adopt. A short one will not do, since another commit can be made to start the same way.</summary>
+    internal static ObjectId? ParseAdopted(string? text, string name)
+    {
+        if (UserInput.NullIfBlank(text) is not { } typed)
+        {
+            return null;
+        }
+
+        if (!ObjectId.TryParse(typed, out ObjectId id))
+        {
+            throw new GitEmitException(ErrorCode.InvalidValue, $"{name} is '{typed}'. Give the commit's full id, since a name or a short id may come to mean another.");
+        }
+
+        return id;
+    }
 
     /// <summary>Checks what a user typed. The names are those of the properties or options, for error messages.</summary>
     internal static CommitDetails FromUser(string? message, string? author, string authorName, string? date, string dateName)
@@ -28,6 +59,17 @@ public sealed record CommitDetails
         return new CommitDetails { Message = message, Author = author, Date = UserInput.NullIfBlank(date) is null ? null : GitDate.FromUser(date!, dateName) };
     }
 
+    /// <summary>Throws for any bad value, without using the key.</summary>
+    internal void Validate(string branchRef)
+    {
+        if (Release is not null && UserInput.NullIfBlank(Release.App) is null)
+        {
+            throw new GitEmitException(ErrorCode.InvalidValue, "The app's name is empty. Give one, or leave it out.");
+        }
+
+        (this with { SigningKey = null }).CreateCommit(default, [], history: false, new ReleaseClaims(branchRef, Release is null ? [] : [Release]));
+    }
+
     internal Signature Sign(bool history)
     {
         DateTimeOffset when = Date ?? GitDate.FromEnvironment() ?? (history ? DateTimeOffset.Now : DateTimeOffset.UnixEpoch);
@@ -35,11 +77,12 @@ public sealed record CommitDetails
     }
 
     /// <summary>Returns <paramref name="existing"/> if that is this very commit and signed already, since an agent or a token may sign differently each time.</summary>
-    internal Commit CreateCommit(ObjectId tree, IEnumerable<ObjectId> parents, bool history, Commit? existing = null)
+    internal Commit CreateCommit(ObjectId tree, IEnumerable<ObjectId> parents, bool history, ReleaseClaims? claims = null, Commit? existing = null)
     {
         Signature signature = Sign(history);
-        Commit commit = Commit.Create(tree, parents, signature, signature, Tidy(UserInput.NullIfBlank(Message) ?? "Snapshot"));
-        if (SigningKey is not null && existing?.TreeId == tree && IsSatisfiedBy(existing) && commit.Raw.Content.Span.SequenceEqual(SignedObjects.Read(existing.Raw)!.Payload))
+        string message = Tidy(UserInput.NullIfBlank(Message) ?? claims?.Subject ?? "Snapshot");
+        Commit commit = Commit.Create(tree, parents, signature, signature, claims?.AppendTo(message) ?? message);
+        if (SigningKey is not null && existing?.TreeId == tree && IsSignedAsAsked(existing) && commit.Raw.Content.Span.SequenceEqual(SignedObjects.Read(existing.Raw)!.Payload))
         {
             return existing;
         }
@@ -47,8 +90,17 @@ public sealed record CommitDetails
         return SignedObjects.Sign(commit, SigningKey);
     }
 
-    /// <summary>Whether an existing commit can stand for a new one of the same files: with a key, only if that key signed it.</summary>
-    internal bool IsSatisfiedBy(Commit commit) => SigningKey is null || SignedObjects.IsSignedBy(commit.Raw, SigningKey);
+    /// <summary>Whether an existing commit can stand for a new one of the same files.</summary>
+    internal bool IsSatisfiedBy(Commit commit, ReleaseClaims claims)
+    {
+        // An unsigned commit on top of a signed one would stop its servers, only to change a label.
+        if (SigningKey is null && SignedObjects.IsSigned(commit.Raw))
+        {
+            return true;
+        }
+
+        return IsSignedAsAsked(commit) && claims.AreMadeBy(commit);
+    }
 
     /// <summary>A tag is never moved, so one that this key has not signed for cannot become the signed release that was asked for.</summary>
     /// <param name="fullName">The tag that exists already, with the same files.</param>
@@ -58,7 +110,7 @@ public sealed record CommitDetails
     internal void CheckExistingTag(string fullName, GitObject named, Commit tagged, string place)
     {
         string name = RefNames.Shorten(fullName);
-        if (IsSatisfiedBy(tagged) || (named.Type == ObjectType.Tag && Tag.Parse(named).Name == name && SignedObjects.IsSignedBy(named, SigningKey!)))
+        if (IsSignedAsAsked(tagged) || (named.Type == ObjectType.Tag && Tag.Parse(named).Name == name && SignedObjects.IsSignedBy(named, SigningKey!)))
         {
             return;
         }
@@ -72,6 +124,8 @@ public sealed record CommitDetails
 
     internal Tag CreateTag(ObjectId commit, string fullName, string message, bool history) =>
         SignedObjects.Sign(Tag.Create(commit, ObjectType.Commit, RefNames.Shorten(fullName), Sign(history), Tidy(message)), SigningKey);
+
+    private bool IsSignedAsAsked(Commit commit) => SigningKey is null || SignedObjects.IsSignedBy(commit.Raw, SigningKey);
 
     /// <summary>A message as git stores it: with line feeds, and one at the end.</summary>
     private static string Tidy(string message) => message.Replace("\r\n", "\n", StringComparison.Ordinal).Trim() + "\n";

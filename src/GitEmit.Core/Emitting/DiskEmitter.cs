@@ -9,6 +9,7 @@ internal sealed class DiskEmitter(FileSet files, string path, EmitOptions option
 {
     private const int MaxAttempts = 20;
 
+    private CommitPlanner? _planner;
     private int _repaired;
 
     public EmitResult Preview()
@@ -28,8 +29,7 @@ internal sealed class DiskEmitter(FileSet files, string path, EmitOptions option
             if (existing is null)
             {
                 // Whatever is wrong with the plan must show before a repository is made for it.
-                bool cannotFail = options is { Layout.IsWholeBranch: true, MergeParents.Count: 0, Details.SigningKey: null };
-                _ = cannotFail ? null : PlanFor(snapshot, null, new Ledger());
+                PlanFor(snapshot, null, new Ledger());
             }
             else if (existing.Format == snapshot.TreeId.Format && TryUnchanged(snapshot, existing) is { } unchanged)
             {
@@ -120,7 +120,8 @@ internal sealed class DiskEmitter(FileSet files, string path, EmitOptions option
 
     private EmitPlan PlanFor(Snapshot snapshot, Repository? repository, Ledger ledger)
     {
-        var plan = new EmitPlan(snapshot, repository, repository is not null && RepositoryWriter.KeepsHistory(repository, ledger) ? null : ledger.Snapshots.Contains, options);
+        _planner ??= new CommitPlanner(snapshot, options, cancellationToken);
+        var plan = new EmitPlan(_planner, repository, repository is not null && RepositoryWriter.KeepsHistory(repository, ledger) ? null : ledger.Snapshots.Contains, options);
         if (repository is not null)
         {
             var remaining = new RefSet(plan.Refs.All.Where(item => !plan.Dropped.Exists(update => update.Name == item.Name)), null);

@@ -63,6 +63,9 @@ public sealed record EmitOptions
     /// <summary>A full ref name that also points to a snapshot, so that it survives when another build writes the same branch.</summary>
     internal string? KeepRef { get; init; }
 
+    /// <summary>A build's content has its ids compiled in, so a seal among it is a file like any other.</summary>
+    internal bool IsBuildContent => DetailsOnlyWithHistory;
+
     internal string BranchRef => RefNames.Branch(Branch, "The branch");
 
     internal string? TagRef => UserInput.NullIfBlank(Tag) is { } tag ? RefNames.Tag(tag, "The tag") : null;
@@ -78,7 +81,8 @@ public sealed record EmitOptions
     /// <summary>Throws for any bad value, before anything is read or written.</summary>
     internal void Validate()
     {
-        _ = (BranchRef, Layout.NeedsBaseTree, new PathGlobs(Layout.Keep), (Details with { SigningKey = null }).CreateCommit(default, [], history: false));
+        _ = (BranchRef, Layout.NeedsBaseTree, new PathGlobs(Layout.Keep));
+        Details.Validate(BranchRef);
         if (TagRef is null && UserInput.NullIfBlank(TagMessage) is not null)
         {
             throw new GitEmitException(ErrorCode.InvalidValue, "A tag message is given, but no tag. Name the tag too.");

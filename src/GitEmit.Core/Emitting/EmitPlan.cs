@@ -4,17 +4,18 @@ using GitEmit.Storage;
 
 namespace GitEmit.Snapshots;
 
-/// <summary>Which commit a snapshot becomes in a repository as it is now, and which refs have to move. Making a plan writes nothing.</summary>
+/// <summary>A planned commit in a local repository, which unlike a remote may hold snapshots. Making a plan writes nothing.</summary>
 internal sealed class EmitPlan
 {
+    private readonly PlannedCommit _planned;
     private readonly ObjectId? _oldTree;
     private List<PackObject>? _ownObjects;
 
-    /// <param name="snapshot">The hashed files.</param>
+    /// <param name="planner">Has the hashed files.</param>
     /// <param name="repository">Null if there is none yet.</param>
     /// <param name="replaceable">The snapshot commits that GitEmit may replace; null if the repository keeps history.</param>
     /// <param name="options">What the caller wants.</param>
-    public EmitPlan(Snapshot snapshot, LocalRepository? repository, Func<ObjectId, bool>? replaceable, EmitOptions options)
+    public EmitPlan(CommitPlanner planner, LocalRepository? repository, Func<ObjectId, bool>? replaceable, EmitOptions options)
     {
         string branch = options.BranchRef;
         Layout = options.Layout;
@@ -22,39 +23,14 @@ internal sealed class EmitPlan
         OldTip = Refs.Find(branch);
         History = options.AsksForHistory || replaceable is null || (OldTip is { } tip && !replaceable(tip));
         Commit? previous = OldTip is null ? null : ReadPrevious(repository!, OldTip.Value, required: History || options.Layout.NeedsBaseTree);
-        _oldTree = previous?.TreeId;
-        (ObjectId tree, Store) = snapshot.Place(repository?.Objects, _oldTree, options.Layout);
 
-        CommitDetails details = options.DetailsOnlyWithHistory && !History ? new CommitDetails { SigningKey = options.Details.SigningKey } : options.Details;
-        var parents = new List<ObjectId>(History && previous is not null ? [previous.Id] : []);
-        foreach (ObjectId parent in options.MergeParents)
+        // Nothing here waits, since all objects are at hand.
+        var target = new CommitTarget(repository?.Objects.Name ?? "the snapshot", Refs, previous, repository, repository?.Objects);
+        _planned = planner.PlanAsync(target, StyleOf(options)).GetAwaiter().GetResult();
+        _oldTree = IsEarlierRelease ? Commit.TreeId : previous?.TreeId;
+        if (!History && options.KeepRef is { } keepRef && Refs.Find(keepRef) != Commit.Id)
         {
-            parents.Add(Commit.Parse(Store.Read(parent)).Id);
-        }
-
-        Commit? tagged = options.TagRef is null ? null : ReadTagged(options.TagRef, tree);
-        if (tagged is not null)
-        {
-            details.CheckExistingTag(options.TagRef!, Store.Read(Refs.Find(options.TagRef!)!.Value), tagged, Store.Name);
-        }
-
-        bool continues = History && previous is not null && options.MergeParents.Count == 0;
-        if (continues && tree != _oldTree && tagged is not null && Reachability.DescendsFrom(Store, previous!.Id, tagged.Id, repository!.ShallowCommits))
-        {
-            (Commit, _oldTree, Warning) = (tagged, tree, ExistingTags.ReleasedEarlier(options.TagRef!, branch));
-            return;
-        }
-
-        Commit = continues && tree == _oldTree && details.IsSatisfiedBy(previous!) ? previous! : details.CreateCommit(tree, parents, History, previous);
-        Move(branch, Store.Add(Commit.Raw));
-        if (options.TagRef is { } tag && tagged is null)
-        {
-            Move(tag, details.ChooseTagMessage(tag, options.TagMessage) is { } message ? Store.Add(details.CreateTag(Commit.Id, tag, message, History).Raw) : Commit.Id);
-        }
-
-        if (!History && options.KeepRef is { } keepRef)
-        {
-            Move(keepRef, Commit.Id);
+            Updates.Add(new RefUpdate(keepRef, Refs.Find(keepRef), Commit.Id));
         }
 
         // HEAD is on the branch of the previous build. Any other branch is the user's.
@@ -72,16 +48,18 @@ internal sealed class EmitPlan
 
     public bool History { get; }
 
-    public Commit Commit { get; }
+    public Commit Commit => _planned.Commit;
 
-    /// <summary>Set if the commit is an earlier release, and so not where the branch is.</summary>
-    public GitEmitDiagnostic? Warning { get; }
+    /// <summary>Whether the commit is an earlier release, and so not where the branch is.</summary>
+    public bool IsEarlierRelease => _planned.Outcome == CommitOutcome.EarlierRelease;
+
+    public List<GitEmitDiagnostic> Warnings => _planned.Warnings;
 
     /// <summary>The new objects, over those of the repository.</summary>
-    public SnapshotStore Store { get; }
+    public SnapshotStore Store => _planned.Store;
 
     /// <summary>The refs to create or move.</summary>
-    public List<RefUpdate> Updates { get; } = [];
+    public List<RefUpdate> Updates => _planned.Updates;
 
     /// <summary>The branches to delete.</summary>
     public List<RefUpdate> Dropped { get; } = [];
@@ -119,17 +97,13 @@ internal sealed class EmitPlan
         }
     }
 
-    private void Move(string name, ObjectId id)
+    private CommitStyle StyleOf(EmitOptions options)
     {
-        if (Refs.Find(name) != id)
+        if (options.MergeParents.Count > 0)
         {
-            Updates.Add(new RefUpdate(name, Refs.Find(name), id));
+            return CommitStyle.Merge;
         }
-    }
 
-    /// <summary>The commit of a tag that names this tree; null if there is no such tag.</summary>
-    private Commit? ReadTagged(string tag, ObjectId tree) =>
-        Refs.Find(tag) is not { } existing ? null
-        : Store.Read(Store.Peel(existing)) is { Type: ObjectType.Commit } raw && Commit.Parse(raw) is var tagged && tagged.TreeId == tree ? tagged
-        : throw ExistingTags.NamesOtherContent(tag, Store.Name);
+        return History ? CommitStyle.History : CommitStyle.Snapshot;
+    }
 }

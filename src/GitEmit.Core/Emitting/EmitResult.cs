@@ -7,16 +7,16 @@ namespace GitEmit.Snapshots;
 public sealed class EmitResult
 {
     private readonly Snapshot _snapshot;
-    private readonly GitEmitDiagnostic? _warning;
+    private readonly List<GitEmitDiagnostic> _warnings;
     private readonly TreeLayout _layout;
 
     internal EmitResult(Snapshot snapshot, EmitPlan plan, List<TreeChange> changes, int compressedFiles)
     {
         _snapshot = snapshot;
         Commit = plan.Commit;
-        IsNewCommit = plan.Warning is null && plan.Commit.Id != plan.OldTip;
+        IsNewCommit = !plan.IsEarlierRelease && plan.Commit.Id != plan.OldTip;
         Updates = plan.Updates;
-        _warning = plan.Warning;
+        _warnings = plan.Warnings;
         _layout = plan.Layout;
         HasHistory = plan.History;
         Changes = changes.FindAll(change => !change.IsFolder);
@@ -44,8 +44,8 @@ public sealed class EmitResult
     /// <summary>The files in which the branch differs from before.</summary>
     public IReadOnlyList<TreeChange> Changes { get; }
 
-    /// <summary>What was left out, names that Windows or macOS could not check out, a tag that was released earlier, and damage that was repaired.</summary>
-    public IReadOnlyList<GitEmitDiagnostic> Warnings => [.. _snapshot.WarningsFor(_layout), .. new[] { _warning, RepairWarning }.OfType<GitEmitDiagnostic>()];
+    /// <summary>What was left out, names that Windows or macOS could not check out, an outdated seal, a tag that was released earlier, and damage that was repaired.</summary>
+    public IReadOnlyList<GitEmitDiagnostic> Warnings => [.. _snapshot.WarningsFor(_layout), .. _warnings.Append(RepairWarning).OfType<GitEmitDiagnostic>()];
 
     /// <summary>How many of the commit's objects were damaged in the repository, and have been written again from the files.</summary>
     public int RepairedObjects { get; internal init; }

@@ -37,9 +37,10 @@ public static class Emitter
         }
 
         var snapshot = Snapshot.Take(files, new SnapshotOptions(repository.Format) { Threads = options.Threads, Progress = options.Progress, CancellationToken = cancellationToken });
+        var planner = new CommitPlanner(snapshot, options, cancellationToken);
         lock (repository.Gate)
         {
-            var plan = new EmitPlan(snapshot, repository, tip => Commit.Parse(repository.Objects.Read(tip)).Parents.Count == 0, options);
+            var plan = new EmitPlan(planner, repository, tip => Commit.Parse(repository.Objects.Read(tip)).Parents.Count == 0, options);
             plan.Updates.ForEach(update => RefTransaction.CheckNoClash(plan.Refs, update.Name, repository.Name));
             foreach (PackObject item in plan.OwnObjects(cancellationToken).Where(item => !repository.Objects.Contains(item.Id)))
             {

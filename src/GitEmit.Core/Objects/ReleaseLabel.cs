@@ -7,6 +7,7 @@ namespace GitEmit.Objects;
 public sealed record ReleaseLabel(string App)
 {
     private const int ShortId = 7;
+    private const int IdInSubject = 10;
 
     /// <summary>The app's version, such as <c>1.2.0</c>.</summary>
     public string? Version { get; init; }
@@ -52,6 +53,9 @@ public sealed record ReleaseLabel(string App)
     }
 
     internal static string Shorten(string commit) => ObjectId.TryParse(commit, out _) ? commit[..ShortId] : commit;
+
+    /// <summary>The first line of a publish's default message, which has always had more digits.</summary>
+    internal string AsSubject() => (this with { SourceCommit = SourceCommit?[..Math.Min(SourceCommit.Length, IdInSubject)] }).ToString();
 
     internal bool IsOf(string app) => App.Equals(app.Trim(), StringComparison.OrdinalIgnoreCase);
 }

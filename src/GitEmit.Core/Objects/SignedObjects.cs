@@ -5,7 +5,7 @@ namespace GitEmit.Objects;
 /// <summary>Where git keeps a signature in a commit and in a tag (gitformat-signature).</summary>
 internal static class SignedObjects
 {
-    private const string Purpose = "git";
+    public const string Purpose = "git";
 
     /// <summary>With no key, the commit itself.</summary>
     public static Commit Sign(Commit commit, ISigningKey? key)
@@ -38,6 +38,19 @@ internal static class SignedObjects
 
         ReadOnlySpan<byte> content = tag.Raw.Content.Span;
         return Tag.Parse(new GitObject(tag.Id.Format, ObjectType.Tag, [.. content, .. GitText.Encode(key.Sign(content, Purpose))]));
+    }
+
+    /// <summary>Whether it has anything in a signature's place, good or not.</summary>
+    public static bool IsSigned(GitObject commitOrTag)
+    {
+        try
+        {
+            return Read(commitOrTag) is not null;
+        }
+        catch (GitEmitException exception) when (exception.Code == ErrorCode.BadSignature)
+        {
+            return true;
+        }
     }
 
     public static bool IsSignedBy(GitObject commitOrTag, ISigningKey key)

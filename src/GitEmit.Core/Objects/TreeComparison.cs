@@ -10,11 +10,13 @@ internal sealed class TreeComparison
     private readonly GitLimits _limits = GitLimits.Current;
     private readonly string _subject;
     private readonly Node _root;
+    private readonly int _sides;
     private List<Node> _unread = [];
 
     private TreeComparison(ObjectId? oldTree, ObjectId? newTree)
     {
         _subject = $"Tree {newTree ?? oldTree}";
+        _sides = oldTree is null || newTree is null ? 1 : 2;
         _root = NodeFor(new Pair(oldTree, newTree));
     }
 
@@ -78,11 +80,14 @@ internal sealed class TreeComparison
         {
             _nodes[pair] = node = new Node(pair);
             _unread.Add(node);
-            _limits.Check(Limit.Entries, _nodes.Count, _subject);
+            CheckEntries(_nodes.Count - 1);
         }
 
         return node;
     }
+
+    /// <summary>Two trees that are each within the limit may differ in all their entries.</summary>
+    private void CheckEntries(long count) => _limits.Check(Limit.Entries, (count + _sides - 1) / _sides, _subject);
 
     private void Merge(Node node, IReadOnlyList<TreeEntry> before, IReadOnlyList<TreeEntry> after)
     {
@@ -132,7 +137,7 @@ internal sealed class TreeComparison
                 node.Height = Math.Max(node.Height, folder.Height + 1);
             }
 
-            _limits.Check(Limit.Entries, node.Count, _subject);
+            CheckEntries(node.Count);
             _limits.Check(Limit.PathLength, node.LongestPath, _subject);
             _limits.Check(Limit.BufferSize, node.PathBytes, _subject);
         }

@@ -27,6 +27,9 @@ internal static class SealFormat
     // Each glob is tried on each file.
     private const int MaxGlobs = 1000;
 
+    // The header, format, app, signed, sum and end.
+    private const int OtherLines = 6;
+
     public static byte[] Write(Seal seal)
     {
         if (seal.Mutable.Count > MaxGlobs)
@@ -44,7 +47,9 @@ internal static class SealFormat
         records.AddRange(seal.Mutable.Select(glob => (string[])["mutable", glob]));
         records.AddRange(seal.Files.Select(file => (string[])["file", file.Mode.Octal(), file.Id.ToString(), file.Size.ToString(CultureInfo.InvariantCulture), file.Path]));
         byte[] body = Encoding.UTF8.GetBytes(ManifestText.Write(Header, records)[..^Ending.Length]);
-        return [.. body, .. Trailer(seal.Format, body)];
+        byte[] whole = [.. body, .. Trailer(seal.Format, body)];
+        GitLimits.Current.Check(Limit.BufferSize, whole.Length, "The seal");
+        return whole;
     }
 
     /// <exception cref="GitEmitException">It is cut short, damaged, past a limit, or of a later version.</exception>
@@ -52,7 +57,8 @@ internal static class SealFormat
     {
         GitLimits limits = GitLimits.Current;
         string path = Path.Join(folder, Seal.FileName);
-        limits.Check(Limit.Entries, bytes.Count((byte)'\n'), path);
+        limits.Check(Limit.Entries, bytes.Count((byte)'\n') - MaxGlobs - OtherLines, path);
+        limits.Check(Limit.Entries, bytes.Count("\nfile "u8), path);
         try
         {
             ObjectFormat format = CheckWhole(bytes);
@@ -62,6 +68,19 @@ internal static class SealFormat
         {
             string cause = problem is FormatException ? problem.Message.TrimEnd('.') : "is damaged: a line in it is not allowed";
             throw new GitEmitException(ErrorCode.InvalidSeal, $"The seal '{path}' {cause}. Deploy the folder again.", problem);
+        }
+    }
+
+    /// <summary>Null if it is cut short, damaged, past a limit, or of a later version.</summary>
+    public static Seal? TryRead(ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            return Read(bytes, "");
+        }
+        catch (GitEmitException)
+        {
+            return null;
         }
     }
 

@@ -7,10 +7,11 @@ namespace GitEmit.Verification;
 public sealed class SealResult
 {
     private readonly Snapshot _snapshot;
+    private readonly GitEmitDiagnostic? _warning;
 
-    internal SealResult(Seal seal, FileSet files)
+    internal SealResult(Seal seal, FileSet files, GitEmitDiagnostic? warning)
     {
-        (Seal, Files) = (seal, files);
+        (Seal, Files, _warning) = (seal, files, warning);
         _snapshot = Snapshot.Take(files, seal.Format);
     }
 
@@ -26,8 +27,8 @@ public sealed class SealResult
     /// <summary>The globs of what the server may change.</summary>
     public IReadOnlyList<string> Mutable => Seal.Mutable;
 
-    /// <summary>What was left out, and names that Windows or macOS could not hold.</summary>
-    public IReadOnlyList<GitEmitDiagnostic> Warnings => _snapshot.Warnings;
+    /// <summary>What was left out, names that Windows or macOS could not hold, and an earlier seal that could not be read.</summary>
+    public IReadOnlyList<GitEmitDiagnostic> Warnings => _warning is null ? _snapshot.Warnings : [.. _snapshot.Warnings, _warning];
 
     internal Seal Seal { get; }
 }

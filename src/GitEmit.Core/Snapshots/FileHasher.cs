@@ -16,6 +16,7 @@ internal static class FileHasher
     {
         var sources = new SourceFile[files.Count];
         OrderedParallel.For(files.Count, Math.Min(options.Threads, files.Count / 200), i => sources[i] = SourceFile.Inspect(files[i], modes), options.CancellationToken);
+        CheckSizes(sources);
 
         var claimed = new HashSet<ObjectId>();
         long held = 0;
@@ -23,6 +24,7 @@ internal static class FileHasher
         ForEach(sources, options, source =>
         {
             Compression? deflate = source.Size <= AheadFileSize && Volatile.Read(ref held) < AheadBudget ? options.DeflateAhead : null;
+            source.LooksForKeys = true;
             source.Hash(options.Format, deflate, isFirst, options.CancellationToken);
             foreach (ReadOnlyMemory<byte> piece in source.Deflated ?? [])
             {
@@ -54,5 +56,19 @@ internal static class FileHasher
             action(ordered[index]);
             options.Progress?.Report(new GitProgress("Hashing", Interlocked.Increment(ref done), ordered.Count));
         }
+    }
+
+    /// <summary>What no server would accept is not released either.</summary>
+    private static void CheckSizes(SourceFile[] sources)
+    {
+        GitLimits limits = GitLimits.Current;
+        long total = 0;
+        foreach (SourceFile source in sources)
+        {
+            limits.Check(Limit.ObjectSize, source.Size, source.File.SourcePath ?? source.File.Path);
+            total += source.Size;
+        }
+
+        limits.Check(Limit.CheckoutSize, total, "The size of all files");
     }
 }

@@ -21,7 +21,7 @@ public sealed class FileSet
     /// <summary>Set if the files have been read already.</summary>
     internal HashedFiles? Hashed { get; private init; }
 
-    private bool FollowsLinks { get; init; }
+    internal bool FollowsLinks { get; private init; }
 
     /// <summary>Everything below a folder but its own <c>.git</c>. Symbolic links are stored as links; empty folders are not stored.</summary>
     /// <param name="folder">The tree's root.</param>
@@ -49,6 +49,9 @@ public sealed class FileSet
         && Hashed.Below(relative) is { Sources.Length: > 0 } part
         ? FromHashed(subFolder, part, Modes)
         : new(RealPaths.Full(subFolder), [], new PathGlobs(null), Modes) { FollowsLinks = FollowsLinks };
+
+    /// <summary>Whether the caller asked to leave this file out.</summary>
+    internal bool Excludes(string path) => _exclude.Matches(path);
 
     /// <summary>The files, without those in <paramref name="outputs"/>: a repository never takes a snapshot of itself.</summary>
     internal List<SnapshotFile> List(IReadOnlyList<string> outputs)

@@ -7,6 +7,7 @@ public sealed class Snapshot
 {
     private const int MaxWarnings = 20;
     private readonly Dictionary<ObjectId, SourceFile> _blobs;
+    private readonly TreeBuilder _builder;
     private readonly List<Tree> _trees = [];
     private readonly List<string> _folders = [];
     private readonly List<SnapshotEntry> _files;
@@ -14,22 +15,23 @@ public sealed class Snapshot
     private List<SnapshotEntry>? _sortedFiles;
     private List<GitEmitDiagnostic>? _warnings;
 
-    private Snapshot(SourceFile[] sources, ObjectFormat format, int skippedPrefix)
+    private Snapshot(FileSet origin, SourceFile[] sources, ObjectFormat format)
     {
-        var builder = new TreeBuilder(format);
+        (Origin, Sources) = (origin, sources);
+        _builder = new TreeBuilder(format);
         _blobs = new(sources.Length);
         _files = new(sources.Length);
         foreach (SourceFile source in sources)
         {
             SnapshotFile file = source.File;
-            string path = file.Path[skippedPrefix..];
+            string path = PathOf(source);
             if (source.Mode is not { } mode)
             {
                 SkippedPaths.Add(file.FollowLinks ? throw GitEmitException.ReadFailed(file.SourcePath!, new IOException("it is a named pipe, a socket or a device")) : path);
                 continue;
             }
 
-            if (builder.Add(path, mode, source.Id, file.SourcePath ?? path))
+            if (_builder.Add(path, mode, source.Id, file.SourcePath ?? path))
             {
                 _files.Add(new SnapshotEntry(path, mode, source.Id, source.Size));
             }
@@ -45,7 +47,7 @@ public sealed class Snapshot
             }
         }
 
-        TreeId = builder.Build((folder, tree) =>
+        TreeId = _builder.Build((folder, tree) =>
         {
             _folders.Add(folder);
             _trees.Add(tree);
@@ -63,6 +65,11 @@ public sealed class Snapshot
 
     internal int FileCount => _files.Count;
 
+    internal FileSet Origin { get; }
+
+    /// <summary>All that was looked at, in no order.</summary>
+    internal IReadOnlyList<SourceFile> Sources { get; }
+
     /// <summary>What is in the folder, but is nothing that git can store.</summary>
     internal List<string> SkippedPaths { get; } = [];
 
@@ -78,7 +85,7 @@ public sealed class Snapshot
     {
         List<SnapshotFile> listed = files.List(options.Outputs);
         SourceFile[] sources = files.Hashed?.Format == options.Format ? files.Hashed.Sources : FileHasher.HashAll(listed, files.Modes, options);
-        return new Snapshot(sources, options.Format, files.Hashed?.Prefix.Length ?? 0);
+        return new Snapshot(files, sources, options.Format);
     }
 
     /// <summary>The <see cref="Warnings"/>, and those that matter only in this layout.</summary>
@@ -87,15 +94,14 @@ public sealed class Snapshot
         $"'{GitText.Printable(path)}' is a symbolic link to '{GitText.Printable(_links[path])}', outside the folder, so a Pages host cannot follow it. "
         + "Store what it leads to with --follow-links or GitEmitFollowLinks, or exclude it.")))];
 
-    /// <summary>Puts the snapshot into a branch's tree, and returns the new root with a store that has its objects.</summary>
-    /// <param name="underneath">Has the branch's trees; no blob is read. Null if there is no branch yet.</param>
-    /// <param name="baseTree">The branch's root tree now.</param>
-    /// <param name="layout">Where the snapshot goes, and what stays.</param>
-    internal (ObjectId Tree, SnapshotStore Store) Place(ObjectStore? underneath, ObjectId? baseTree, TreeLayout layout)
-    {
-        var store = new SnapshotStore(TreeId.Format, _blobs, _trees.ConvertAll(tree => tree.Raw), underneath);
-        return (layout.IsWholeBranch ? TreeId : new TreeComposer(this, store, layout).Compose(baseTree), store);
-    }
+    /// <summary>The path in the tree of one of the <see cref="Sources"/>.</summary>
+    internal string PathOf(SourceFile source) => source.File.Path[(Origin.Hashed?.Prefix.Length ?? 0)..];
+
+    /// <summary>Whether a file could be added at this path with no conflict.</summary>
+    internal bool IsFree(string path) => _builder.IsFree(path);
+
+    /// <summary>The snapshot's objects, over those of a repository if there is one.</summary>
+    internal SnapshotStore CreateStore(ObjectStore? underneath) => new(TreeId.Format, _blobs, _trees.ConvertAll(tree => tree.Raw), underneath);
 
     private static List<SnapshotEntry> Sorted(List<SnapshotEntry> files)
     {

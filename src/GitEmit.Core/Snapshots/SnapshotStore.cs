@@ -22,6 +22,8 @@ internal sealed class SnapshotStore(ObjectFormat format, Dictionary<ObjectId, So
         return item.Id;
     }
 
+    public ObjectId AddBlob(byte[] content) => Add(new GitObject(Format, ObjectType.Blob, content));
+
     /// <summary>Whether the object is here, and not only underneath.</summary>
     public bool Owns(ObjectId id) => blobs.ContainsKey(id) || _objects.ContainsKey(id);
 

@@ -37,7 +37,16 @@ internal sealed class SourceFile
     /// <summary>Where it leads, with forward slashes, if it is stored as a symbolic link.</summary>
     public string? LinkTarget => Mode == EntryMode.SymbolicLink ? GitText.Decode(_bytes!) : null;
 
+    /// <summary>Whether <see cref="Hash"/> is to set <see cref="MayHoldKey"/>, which only a release needs.</summary>
+    public bool LooksForKeys { get; set; }
+
+    /// <summary>Whether hashing saw the mark of a private key.</summary>
+    public bool MayHoldKey { get; private set; }
+
     private string Location => File.SourcePath ?? File.Path;
+
+    /// <summary>What git stores for a symbolic link.</summary>
+    public static byte[] LinkBlob(string target) => GitText.Encode(target.Replace(Path.DirectorySeparatorChar, '/'));
 
     public static SourceFile Inspect(SnapshotFile file, FileModes modes)
     {
@@ -56,7 +65,7 @@ internal sealed class SourceFile
                     // The BCL puts U+FFFD for bytes that are not UTF-8, which would give another id than git's.
                     byte[] link = target.Contains('\uFFFD', StringComparison.Ordinal)
                         ? throw new IOException("the link's target is not UTF-8")
-                        : GitText.Encode(target.Replace(Path.DirectorySeparatorChar, '/'));
+                        : LinkBlob(target);
                     return new SourceFile(file, EntryMode.SymbolicLink, link.Length, link);
                 }
 
@@ -95,6 +104,7 @@ internal sealed class SourceFile
             }
 
             Id = ObjectId.Compute(format, ObjectType.Blob, content);
+            MayHoldKey = LooksForKeys && KeyMarks.MayHoldKey(content);
             Deflated = deflate is { } compression && isFirst!(Id) ? [Deflater.Deflate(content, compression)] : null;
         }
         else
@@ -115,6 +125,13 @@ internal sealed class SourceFile
 
     /// <summary>Reads the file again, and fails unless it still has its <see cref="Id"/>.</summary>
     public ObjectContent OpenBlob() => new(Id, new ObjectHeader(ObjectType.Blob, Size), Open(), _ => Changed());
+
+    /// <summary>The same for a file that is small enough to hold.</summary>
+    public byte[] ReadAll()
+    {
+        using ObjectContent content = OpenBlob();
+        return content.ReadAll().Content.ToArray();
+    }
 
     public Stream Open(ObjectHasher? hasher = null)
     {

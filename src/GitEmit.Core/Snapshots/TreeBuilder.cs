@@ -7,6 +7,7 @@ internal sealed class TreeBuilder(ObjectFormat format)
 {
     private readonly Folder _root = new();
     private readonly GitLimits _limits = GitLimits.Current;
+    private long _entries;
 
     /// <summary>Returns false if the same file is there already. <paramref name="origin"/> names it in errors.</summary>
     public bool Add(string path, EntryMode mode, ObjectId id, string origin)
@@ -21,6 +22,7 @@ internal sealed class TreeBuilder(ObjectFormat format)
             {
                 _limits.Check(Limit.TreeDepth, depth, path);
                 EntryNames.Check(name, EntryMode.Tree, path);
+                CountEntry();
                 folder.Folders[name] = child = folder.Files.ContainsKey(name) ? throw Conflict(path[..end]) : new Folder();
             }
 
@@ -36,6 +38,7 @@ internal sealed class TreeBuilder(ObjectFormat format)
 
         if (folder.Files.TryAdd(entry.Name, new Leaf(entry, origin)))
         {
+            CountEntry();
             return true;
         }
 
@@ -70,6 +73,9 @@ internal sealed class TreeBuilder(ObjectFormat format)
 
     public static GitEmitException Conflict(string path) =>
         new(ErrorCode.FileFolderConflict, $"'{GitText.Printable(path)}' would be both a file and a folder. Rename one, or leave it out.");
+
+    /// <summary>Files and folders both count, as they do for whoever reads the tree.</summary>
+    private void CountEntry() => _limits.Check(Limit.Entries, ++_entries, "The number of files and folders");
 
     private ObjectId Build(Folder folder, string path, Action<string, Tree> created)
     {

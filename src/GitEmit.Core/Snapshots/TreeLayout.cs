@@ -15,6 +15,9 @@ public sealed record TreeLayout
     /// </summary>
     public bool Pages { get; init; }
 
+    /// <summary>Keep a <c>CNAME</c> that lies directly in the prefix, as a push does, since a Pages host commits it there.</summary>
+    internal bool KeepCname { get; init; }
+
     internal bool IsWholeBranch => !Pages && !NeedsBaseTree;
 
     /// <summary>Whether the result depends on what the branch holds now. It throws for a prefix that leaves the tree.</summary>

@@ -37,6 +37,13 @@ public sealed record PushOptions
 
     internal string? TagRef => UserInput.NullIfBlank(Tag) is { } tag ? RefNames.Tag(tag, "The tag") : null;
 
-    /// <summary>Throws for any bad value, before anything is read or sent.</summary>
-    internal void Validate() => new EmitOptions { Branch = Branch, Layout = Layout, Details = Details, Tag = TagRef, TagMessage = TagMessage }.Validate();
+    /// <summary>What a push has in common with an emit.</summary>
+    internal EmitOptions ForPlanning() => new()
+    {
+        Branch = Branch,
+        Layout = Layout with { KeepCname = KeepCname },
+        Details = Details,
+        Tag = TagRef,
+        TagMessage = TagMessage,
+    };
 }

@@ -25,7 +25,7 @@ public sealed class PushResult
     /// <summary>The files in which the branch differs from before.</summary>
     public IReadOnlyList<TreeChange> Changes { get; internal init; } = [];
 
-    /// <summary>What was left out, names that Windows or macOS could not check out, and a tag that was released earlier.</summary>
+    /// <summary>What was left out, names that Windows or macOS could not check out, an outdated seal, likely secrets, and a tag that was released earlier.</summary>
     public IReadOnlyList<GitEmitDiagnostic> Warnings { get; internal init; } = [];
 
     /// <summary>What the remote and its hooks printed.</summary>

@@ -15,9 +15,11 @@ internal sealed class Pusher(RemoteEndpoint endpoint, PushOptions options) : IDi
 
     public async Task<PushResult> PushAsync(FileSet files, CancellationToken cancellationToken)
     {
-        options.Validate();
+        EmitOptions planning = options.ForPlanning();
+        planning.Validate();
         using IPushTarget? target = options.DryRun ? null : IPushTarget.Create(endpoint);
         (Snapshot snapshot, RefSet? refs) = await HashAndConnectAsync(files, target, cancellationToken).ConfigureAwait(false);
+        var planner = new CommitPlanner(snapshot, planning, cancellationToken);
         using LocalRepository? previous = OpenPrevious(snapshot.TreeId.Format);
         ObjectStore[] atHand = [.. new[] { _base, previous?.Objects }.OfType<ObjectStore>()];
         return await Races.RunAsync(Context, options.BranchRef, AttemptAsync, cancellationToken).ConfigureAwait(false);
@@ -26,7 +28,12 @@ internal sealed class Pusher(RemoteEndpoint endpoint, PushOptions options) : IDi
         {
             RefSet seen = refs ?? await target!.ReadRefsAsync(cancellationToken).ConfigureAwait(false);
             refs = null;
-            using PushPlan plan = await PushPlan.CreateAsync(endpoint, snapshot, seen, atHand, options, cancellationToken).ConfigureAwait(false);
+            using PushPlan plan = await PushPlan.CreateAsync(endpoint, planner, seen, atHand, options, cancellationToken).ConfigureAwait(false);
+            if (plan.Changes.Count > 0 && LikelySecrets.Find(snapshot) is { } secrets)
+            {
+                plan.Warnings.Add(secrets);
+            }
+
             if (target is not null && plan.Updates.Count > 0 && !await TrySendAsync(target, plan, cancellationToken).ConfigureAwait(false))
             {
                 return !options.ReplaceHistory ? null : throw new GitEmitException(
@@ -35,10 +42,10 @@ internal sealed class Pusher(RemoteEndpoint endpoint, PushOptions options) : IDi
 
             return new PushResult(plan.Commit)
             {
-                IsNewCommit = plan.Warning is null && plan.Commit.Id != seen.Find(options.BranchRef),
+                IsNewCommit = !plan.IsEarlierRelease && plan.Commit.Id != seen.Find(options.BranchRef),
                 Refs = plan.Updates.ConvertAll(RefChange.Of),
                 Changes = plan.Changes.FindAll(change => !change.IsFolder),
-                Warnings = [.. snapshot.WarningsFor(options.Layout), .. plan.SizeWarnings, .. plan.Warning is null ? [] : (GitEmitDiagnostic[])[plan.Warning]],
+                Warnings = [.. snapshot.WarningsFor(options.Layout), .. plan.SizeWarnings, .. plan.Warnings],
                 RemoteMessages = target?.Messages ?? [],
                 ObjectCount = plan.Pack.Count,
                 PackSize = plan.Pack.Size,

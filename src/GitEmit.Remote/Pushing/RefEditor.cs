@@ -1,54 +1,13 @@
 using GitEmit.Objects;
-using GitEmit.Packs;
 using GitEmit.Remote.Reading;
-using GitEmit.Snapshots;
 using GitEmit.Storage;
 
 namespace GitEmit.Remote.Pushing;
 
-/// <summary>Changes to a remote that need no files: commits that reuse its trees, and moves of its refs.</summary>
+/// <summary>Creates, moves and deletes a remote's refs.</summary>
 internal sealed class RefEditor(RemoteEndpoint endpoint)
 {
     private RemoteContext Context => endpoint.Context;
-
-    public async Task<Commit> CommitAsync(string branch, CommitDetails details, IReadOnlyList<string> from, CancellationToken cancellationToken)
-    {
-        branch = RefNames.Branch(branch, "The branch");
-        details.Sign(history: true);
-        using IPushTarget target = IPushTarget.Create(endpoint);
-        return await Races.RunAsync(Context, branch, AttemptAsync, cancellationToken).ConfigureAwait(false);
-
-        async Task<Commit?> AttemptAsync()
-        {
-            RefSet refs = await target.ReadRefsAsync(cancellationToken).ConfigureAwait(false);
-            ObjectId? tip = refs.Find(branch);
-            RefTransaction.CheckNoClash(refs, branch, Context.Url.ToString());
-            if (tip is null && from.Count == 0)
-            {
-                throw refs.All.Count == 0 ? RemoteErrors.Empty(Context) : new GitEmitException(
-                    ErrorCode.UnknownRevision, $"{Context.Peer} has no branch '{RefNames.Shorten(branch)}' whose tree could be reused. Name a revision to start it from, with --from.");
-            }
-
-            using OnDemandRepository remote = await OpenAsync(from.Count == 0 ? [branch] : [], cancellationToken).ConfigureAwait(false);
-            var parents = new List<Commit>();
-            foreach (string revision in from.DefaultIfEmpty(tip.ToString()!))
-            {
-                parents.Add(await remote.ResolveCommitAsync(revision, cancellationToken).ConfigureAwait(false));
-            }
-
-            if (tip is not null && !await remote.ReachesAsync(parents, tip.Value, cancellationToken).ConfigureAwait(false))
-            {
-                string name = RefNames.Shorten(branch);
-                throw new GitEmitException(
-                    ErrorCode.RefConflict, $"'{name}' in {Context.Peer} has commits that {string.Join(" and ", from)} lacks, and they would be lost. Add --from {name} to keep them in the history.");
-            }
-
-            Commit commit = details.CreateCommit(parents[0].TreeId, parents.Select(parent => parent.Id), history: true);
-            var store = new MemoryObjectStore(target.Format);
-            var pack = new OutgoingPack(store, [new PackObject(store.Add(commit.Raw), ObjectType.Commit)]);
-            return await TryUpdateAsync(target, new RefUpdate(branch, tip, commit.Id), pack, cancellationToken).ConfigureAwait(false) ? commit : null;
-        }
-    }
 
     /// <summary>Moves a ref to a revision, or with none deletes it.</summary>
     public async Task<RefChange> SetAsync(string name, string? revision, ObjectId? expected, CancellationToken cancellationToken)
@@ -71,20 +30,9 @@ internal sealed class RefEditor(RemoteEndpoint endpoint)
 
         RefTransaction.CheckNoClash(refs, name, Context.Url.ToString());
         var update = new RefUpdate(name, old, revision is null ? null : await ResolveAsync(name, revision.Trim(), refs, target.Format, cancellationToken).ConfigureAwait(false));
-        return update.New == old || await TryUpdateAsync(target, update, OutgoingPack.Empty(target.Format), cancellationToken).ConfigureAwait(false)
+        return update.New == old || await target.TryUpdateAsync(Context, update, OutgoingPack.Empty(target.Format), cancellationToken).ConfigureAwait(false)
             ? RefChange.Of(update)
             : throw new GitEmitException(ErrorCode.RefConflict, $"Someone else moved {name} in {Context.Peer} meanwhile, so it was left as they set it. Look at it, then try again.");
-    }
-
-    private async Task<bool> TryUpdateAsync(IPushTarget target, RefUpdate update, OutgoingPack pack, CancellationToken cancellationToken)
-    {
-        bool updated = await target.TryUpdateAsync([update], pack, cancellationToken).ConfigureAwait(false);
-        foreach (string line in updated ? target.Messages : [])
-        {
-            Context.Options.ShowMessage?.Invoke(line);
-        }
-
-        return updated;
     }
 
     private string Qualify(string name, RefSet refs)
@@ -109,6 +57,8 @@ internal sealed class RefEditor(RemoteEndpoint endpoint)
             throw new GitEmitException(ErrorCode.InvalidValue, "The target is empty. Name a branch, a tag or an id.");
         }
 
+        AskedRef.Find(refs, revision.Split('~', '^', ':')[0])?.CheckIsUnique();
+
         // A branch's tip is known to be a commit that the remote has, so nothing has to be read.
         ObjectId? named = ObjectId.TryParse(revision, out ObjectId id) ? CheckFormat(id, format) : refs.Resolve(revision)?.Id;
         if (refs.All.Any(item => item.Id == named && RefNames.IsBranch(item.Name)))
@@ -116,7 +66,7 @@ internal sealed class RefEditor(RemoteEndpoint endpoint)
             return named!.Value;
         }
 
-        using OnDemandRepository remote = await OpenAsync([], cancellationToken).ConfigureAwait(false);
+        using OnDemandRepository remote = await endpoint.OpenCommitsAsync([], cancellationToken).ConfigureAwait(false);
         if (RefNames.IsBranch(name))
         {
             return (await remote.ResolveCommitAsync(revision, cancellationToken).ConfigureAwait(false)).Id;
@@ -129,10 +79,4 @@ internal sealed class RefEditor(RemoteEndpoint endpoint)
     private ObjectId CheckFormat(ObjectId id, ObjectFormat format) => id.Format == format || id.IsZero
         ? id
         : throw new GitEmitException(ErrorCode.ObjectFormatMismatch, $"{id} is a {id.Format.Name()} id, but {Context.Peer} uses {format.Name()}. Give an id from that repository.");
-
-    private async Task<OnDemandRepository> OpenAsync(string[] prefixes, CancellationToken cancellationToken)
-    {
-        IRemoteSource source = await endpoint.GetSourceAsync(cancellationToken).ConfigureAwait(false);
-        return new OnDemandRepository(source, Context, await source.ListRefsAsync(prefixes, cancellationToken).ConfigureAwait(false), null) { Received = { NeedsOnlyCommits = true } };
-    }
 }

@@ -14,12 +14,14 @@ internal sealed partial record KeyFile(string Text, bool IsLocked, SshPublicKey?
     /// <summary>The bytes of a key that has no passphrase and is in OpenSSH's, PKCS #1's or SEC 1's format; otherwise null.</summary>
     public byte[]? Plain { get; private init; }
 
+    /// <summary>The public key, which OpenSSH's format holds unlocked; null for any other.</summary>
+    public SshPublicKey? Public { get; private init; }
+
     /// <exception cref="FormatException">The text is no key.</exception>
     /// <exception cref="NotSupportedException">It is a key of another kind.</exception>
     public static KeyFile Parse(string text)
     {
-        // A CI secret often arrives with CRLF, indented, on one line, or with \n spelled out.
-        text = text.Replace("\\r", "", StringComparison.Ordinal).Replace("\\n", "\n", StringComparison.Ordinal).ReplaceLineEndings("\n").TrimStart('\uFEFF').Trim();
+        text = Tidy(text);
         if (PrivateBlock().Match(text) is { Success: true } block)
         {
             return ParseBlock(block.Groups["label"].Value, block.Groups["body"].Value);
@@ -40,12 +42,36 @@ internal sealed partial record KeyFile(string Text, bool IsLocked, SshPublicKey?
             : new FormatException(text.Length == 0 ? "it is empty" : "it has no BEGIN and END lines of a private key, and is no .pub file");
     }
 
+    /// <summary>The private keys anywhere in a text, as far as they can be read.</summary>
+    public static IEnumerable<KeyFile> FindAll(string text)
+    {
+        text = Tidy(text);
+        IEnumerable<string> blocks = PrivateBlock().Matches(text).Select(match => match.Value);
+        return blocks.DefaultIfEmpty(text).Select(TryParse).OfType<KeyFile>().Where(file => file.Public is not null || file.Outside is null);
+    }
+
     /// <summary>The file that holds the secret: this one, or the one beside a <c>.pub</c> file. Null if there is none, as for an agent's key.</summary>
     public static string? FindPrivate(string path) =>
         (path.EndsWith(".pub", StringComparison.OrdinalIgnoreCase) ? path[..^".pub".Length] : path) is var secret && File.Exists(secret) ? secret : null;
 
     /// <summary>Keeps the key out of a debugger's view and of any log.</summary>
     public override string ToString() => nameof(KeyFile);
+
+    /// <summary>A CI secret often arrives with CRLF, indented, on one line, or with \n spelled out.</summary>
+    private static string Tidy(string text) =>
+        text.Replace("\\r", "", StringComparison.Ordinal).Replace("\\n", "\n", StringComparison.Ordinal).ReplaceLineEndings("\n").TrimStart('\uFEFF').Trim();
+
+    private static KeyFile? TryParse(string text)
+    {
+        try
+        {
+            return Parse(text);
+        }
+        catch (Exception exception) when (exception is FormatException or NotSupportedException)
+        {
+            return null;
+        }
+    }
 
     private static KeyFile ParseBlock(string label, string body)
     {
@@ -70,7 +96,7 @@ internal sealed partial record KeyFile(string Text, bool IsLocked, SshPublicKey?
         reader.ReadBytes();
         reader.ReadNumber();
         var key = new SshPublicKey(reader.ReadBytes());
-        return new KeyFile(text, locked, key.Application is null ? null : key) { Plain = locked ? null : bytes };
+        return new KeyFile(text, locked, key.Application is null ? null : key) { Plain = locked ? null : bytes, Public = key };
     }
 
     [GeneratedRegex("-----BEGIN (?<label>([A-Z]{1,12} )?PRIVATE KEY)-----(?<body>([^-]|-[^-])*)-----END \\k<label>-----", RegexOptions.ExplicitCapture)]

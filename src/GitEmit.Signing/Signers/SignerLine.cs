@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using GitEmit.Signing.Cryptography;
 using GitEmit.Signing.Formats;
@@ -17,6 +18,11 @@ internal sealed partial record SignerLine(string Name, SshPublicKey Key, SignerO
     {
         string[] words = [.. Word().Matches(line).Select(match => match.Value)];
         int type = Array.FindIndex(words, SshPublicKey.IsTypeName);
+        if (type < 0 && FindUnknownType(words) is { } unknown)
+        {
+            throw new NotSupportedException($"a key of the type '{SshPublicKey.Excerpt(unknown)}'");
+        }
+
         if (type < 0 || type == words.Length - 1)
         {
             throw new FormatException(line.AsSpan().Count('"') % 2 == 1 ? "it has a quote that is not closed" : "it has no public key, such as 'ssh-ed25519 AAAA...'");
@@ -37,6 +43,28 @@ internal sealed partial record SignerLine(string Name, SshPublicKey Key, SignerO
         SignerOptions options = type == 2 ? SignerOptions.Parse(words[1]) : new SignerOptions();
         SshPublicKey key = SshPublicKey.Parse(words[type], words[type + 1]);
         return new SignerLine(type > 0 ? ParseName(words[0]) : UserInput.NullIfBlank(string.Join(' ', comment)) ?? fallbackName, key, options);
+    }
+
+    /// <summary>A key starts with the name of its type, so any type can be told from a word that only looks like one.</summary>
+    private static string? FindUnknownType(string[] words)
+    {
+        for (int i = 0; i + 1 < words.Length; i++)
+        {
+            byte[] key = new byte[words[i + 1].Length];
+            bool isEncoded = Convert.TryFromBase64String(words[i + 1], key, out int length) && length > sizeof(uint);
+            if (isEncoded && key.AsSpan(sizeof(uint)).StartsWith(Encoding.UTF8.GetBytes(words[i])))
+            {
+                return words[i];
+            }
+
+            // OpenSSH's own new types are known by their form, also where the key behind one is cut short.
+            if (words[i].StartsWith("ssh-", StringComparison.Ordinal) && words[i].EndsWith("@openssh.com", StringComparison.Ordinal))
+            {
+                return words[i];
+            }
+        }
+
+        return null;
     }
 
     private static string ParseName(string word)

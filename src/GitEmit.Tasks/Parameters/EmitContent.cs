@@ -65,9 +65,6 @@ public sealed partial class EmitContent : EmitTask
     /// <summary>The SDK's property of this name.</summary>
     public string? RuntimeIdentifier { get; set; }
 
-    /// <summary><c>GitEmitApp</c>.</summary>
-    public string? AppName { get; set; }
-
     /// <summary>Where the manifest goes.</summary>
     [Required]
     public string ManifestFile { get; set; } = "";

@@ -36,6 +36,9 @@ public sealed partial class EmitPublishFolder : EmitTask
     /// <summary>Set in the inner builds of a container image for several systems, which are sealed but are no releases of their own.</summary>
     public string? InnerImageTags { get; set; }
 
+    /// <summary>The projects of the solution that push, with the metadata <c>App</c>, <c>Push</c>, <c>Branch</c> and <c>Prefix</c>.</summary>
+    public ITaskItem[] Destinations { get; set; } = [];
+
 #pragma warning disable CS1591 // Described once, in docs/msbuild.md.
     public string? Seal { get; set; }
 
@@ -46,6 +49,10 @@ public sealed partial class EmitPublishFolder : EmitTask
     public string? Reproducible { get; set; }
 
     public string? SigningKey { get; set; }
+
+    public string? Signers { get; set; }
+
+    public string? Adopt { get; set; }
 
     public string? FollowLinks { get; set; }
 

@@ -13,6 +13,9 @@ public abstract partial class EmitTask : GitEmitTask
     [Required]
     public string DefaultRepository { get; set; } = "";
 
+    /// <summary><c>GitEmitApp</c>.</summary>
+    public string? AppName { get; set; }
+
     /// <summary>The project's version, which <c>{version}</c> stands for.</summary>
     public string? Version { get; set; }
 

@@ -40,21 +40,20 @@ internal sealed class PublishFolder(string path)
         }
     }
 
-    /// <summary>Removes the seal of an earlier publish, which would describe other files.</summary>
-    public void RemoveSeal()
+    /// <summary>A tree holds only files, so these never reach a server.</summary>
+    public GitEmitDiagnostic? FindEmptyFolders(string root)
     {
-        try
-        {
-            if (Seal.TryRead(path) is not null)
-            {
-                FileSystem.Delete(Path.Join(path, Seal.SignatureFileName));
-                FileSystem.Delete(Path.Join(path, Seal.FileName));
-            }
-        }
-        catch (Exception exception) when (GitEmitException.IsFileError(exception))
-        {
-            throw GitEmitException.WriteFailed(path, exception);
-        }
+        var everything = new EnumerationOptions { AttributesToSkip = 0 };
+        var noLinks = new EnumerationOptions { AttributesToSkip = FileAttributes.ReparsePoint, RecurseSubdirectories = true };
+        List<string> empty = [.. Directory.EnumerateDirectories(root, "*", noLinks)
+            .Where(folder => !Directory.EnumerateFileSystemEntries(folder, "*", everything).Any())
+            .Select(folder => Path.GetRelativePath(path, folder).Replace(Path.DirectorySeparatorChar, '/') + "/")
+            .Where(folder => !folder.StartsWith(".git/", StringComparison.Ordinal))
+            .Order(StringComparer.Ordinal)];
+        return empty.Count == 0 ? null : new GitEmitDiagnostic(
+            ErrorCode.EmptyFolderSkipped,
+            $"A release holds only files, so these empty folders will not reach a server: {PathList.Of(empty)}. "
+            + "Publish a file such as .gitkeep in each, or let the app create it. For data that has to last, deploy with --shared and the folder's name.");
     }
 
     /// <summary>A build into the same folder leaves its repository, and files that would make the app look for its content among the sources.</summary>

@@ -26,6 +26,10 @@ internal static class PublishKey
         return Open(UserInput.FullPath(typed, Property, projectFolder), folder);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    [System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1859", Justification = "The class in the signature would load its assembly.")]
+    public static ITrustedSigners LoadSigners(string path) => Signing.AllowedSigners.Load(path, "GitEmitSigners");
+
     /// <summary>A method of its own, so that a build without a key never loads the cryptography.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     [System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1859", Justification = "The class in the signature would load its assembly.")]

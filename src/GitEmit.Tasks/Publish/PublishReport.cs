@@ -21,10 +21,10 @@ internal sealed class PublishReport(bool dryRun, bool signed)
     {
         string outcome = result.Refs.Count > 0 ? "pushed to " : "found nothing changed in ";
         outcome = dryRun ? "" : outcome;
-        Add($"{outcome}{remote} {branch}", outcome + branch, result.TreeId, result.CommitId, result.Changes);
+        Add($"{outcome}{remote} {branch}", outcome + branch, result.Commit, result.Changes);
     }
 
-    public void AddEmit(string repository, EmitResult result) => Add(repository, Path.GetFileName(repository), result.TreeId, result.CommitId, result.Changes);
+    public void AddEmit(string repository, EmitResult result) => Add(repository, Path.GetFileName(repository), result.Commit, result.Changes);
 
     /// <summary>
     /// The terminal logger ends a project's line with the last text that followed "PROJECT -> ", so the summary joins the folder there.
@@ -45,16 +45,21 @@ internal sealed class PublishReport(bool dryRun, bool signed)
         _ => $"  changed {change.Path}",
     };
 
-    private void Add(string place, string briefPlace, ObjectId tree, ObjectId commit, IReadOnlyList<TreeChange> changes)
+    private void Add(string place, string briefPlace, Commit commit, IReadOnlyList<TreeChange> changes)
     {
         if (_brief is null)
         {
-            (TreeId, CommitId, _brief) = (tree, commit, Summary(briefPlace));
+            (TreeId, CommitId, _brief) = (commit.TreeId, commit.Id, Summary(briefPlace));
         }
 
         _lines.Add(Summary(place));
         _lines.AddRange(dryRun ? changes.Select(Describe) : []);
 
-        string Summary(string what) => LogText.Summary(dryRun ? $"dry run for {what}" : what, tree, commit, changes) + (signed ? ", signed" : "");
+        string Summary(string what)
+        {
+            string release = ReleaseLabel.Of(commit) is { } label ? $"{label}: " : "";
+            string summary = LogText.Summary(dryRun ? $"dry run for {what}" : what, commit.TreeId, commit.Id, changes);
+            return release + summary + (signed ? ", signed" : "");
+        }
     }
 }

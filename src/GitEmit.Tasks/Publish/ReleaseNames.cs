@@ -1,5 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
 using GitEmit.Objects;
-using GitEmit.Snapshots;
 
 namespace GitEmit.Tasks;
 
@@ -7,23 +7,22 @@ namespace GitEmit.Tasks;
 internal sealed class ReleaseNames
 {
     private const string SdkDefaultVersion = "1.0.0";
-    private const int ShortIdLength = 10;
 
-    private readonly string _title;
+    private readonly string _app;
     private readonly string _version;
     private readonly string? _source;
 
-    public ReleaseNames(string project, string? version, string? sourceCommit, string? tag)
+    public ReleaseNames(string app, string? version, string? sourceCommit, string? tag)
     {
         _version = version?.Trim() ?? "";
         _source = UserInput.NullIfBlank(sourceCommit);
-        _title = $"{project} {_version}".TrimEnd();
+        _app = app;
         if (UserInput.NullIfBlank(tag) is not { } typed)
         {
             return;
         }
 
-        string name = VersionText.Expand(typed, _version);
+        string name = Expand(typed, app, _version);
         Tag = RefNames.Tag(name, "GitEmitTag");
         if (SeemsToLackVersion(name))
         {
@@ -38,15 +37,25 @@ internal sealed class ReleaseNames
 
     public List<GitEmitDiagnostic> Warnings { get; } = [];
 
-    public CommitDetails WithDefaultMessage(CommitDetails details)
+    /// <summary>Fills in <c>{app}</c> and <c>{version}</c>, which unlike <c>$(Version)</c> is read after a target may have set it.</summary>
+    [return: NotNullIfNotNull(nameof(text))]
+    public static string? Expand(string? text, string app, string? version) =>
+        Placeholders.Expand(Placeholders.Expand(text, Placeholders.Version, version), Placeholders.App, app);
+
+    /// <summary>The release's label, and its default message.</summary>
+    /// <param name="findChanges">Says whether the sources differ from this commit; null if it cannot tell.</param>
+    public (ReleaseLabel Label, string Message) Describe(Func<string, bool?> findChanges)
     {
-        if (UserInput.NullIfBlank(details.Message) is not null)
+        var label = new ReleaseLabel(_app) { Version = UserInput.NullIfBlank(_version) };
+        if (_source is null)
         {
-            return details;
+            return (label, label.ToString());
         }
 
-        string message = _source is null ? _title : $"{_title} from {_source[..Math.Min(_source.Length, ShortIdLength)]}\n\nSource-Commit: {_source}";
-        return details with { Message = message };
+        label = label with { SourceCommit = _source, HasLocalChanges = findChanges(_source) };
+
+        // Scripts may read this trailer, which is older than the label's own.
+        return (label, $"{label.AsSubject()}\n\nSource-Commit: {_source}");
     }
 
     /// <summary><c>$(Version)</c> is empty in the project file, and the SDK's default after it, until a target sets it.</summary>

@@ -73,6 +73,8 @@ internal static class ReleaseProof
 
     public static bool IsInFuture(DateTimeOffset date) => date > DateTimeOffset.UtcNow + ClockTolerance;
 
+    public static string Show(DateTimeOffset date) => date.UtcDateTime.ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture);
+
     private static Signer CheckTagOrCommit(IReadOnlyList<GitObject> chain, GitObject? commit, string? tagName, ObjectId tree, ITrustedSigners signers)
     {
         if (tagName is not null && chain is [{ Type: ObjectType.Tag } tag, ..] && SignedObjects.Read(tag) is not null)
@@ -97,9 +99,10 @@ internal static class ReleaseProof
         DateTimeOffset date = Commit.Parse(commit).Committer.When;
         if (IsInFuture(date))
         {
-            throw new GitEmitException(ErrorCode.FutureRelease, string.Create(
-                CultureInfo.InvariantCulture,
-                $"{SignedObjects.Describe(commit)} is dated {date.UtcDateTime:yyyy-MM-dd HH:mm} UTC, but here it is {DateTime.UtcNow:yyyy-MM-dd HH:mm} UTC. Correct the clock that is wrong, and release again; if both are right, the key may be stolen."));
+            throw new GitEmitException(
+                ErrorCode.FutureRelease,
+                $"{SignedObjects.Describe(commit)} is dated {Show(date)}, but here it is {Show(DateTimeOffset.UtcNow)}. "
+                + "Correct the clock that is wrong, and release again; if both are right, the key may be stolen.");
         }
     }
 

@@ -8,6 +8,9 @@ internal static class ReleasePurpose
     /// <summary>What the proof's commit says about the folder that the proof leads to; null if it says nothing.</summary>
     public static ReleaseLabel? LabelOf(IReadOnlyList<GitObject> proof, ObjectId tree) => AppsAt(proof, tree).FirstOrDefault();
 
+    public static ReleaseTrailers TrailersOf(IReadOnlyList<GitObject> proof) =>
+        CommitOf(proof) is { } commit ? ReleaseTrailers.Read(Commit.Parse(commit).Message) : ReleaseTrailers.None;
+
     /// <param name="proof">As in <see cref="Release.Proof"/>.</param>
     /// <param name="tree">Where it ends.</param>
     /// <param name="app">The app that was asked for.</param>
@@ -80,9 +83,6 @@ internal static class ReleasePurpose
     }
 
     private static GitObject? CommitOf(IReadOnlyList<GitObject> proof) => proof.FirstOrDefault(item => item.Type == ObjectType.Commit);
-
-    private static ReleaseTrailers TrailersOf(IReadOnlyList<GitObject> proof) =>
-        CommitOf(proof) is { } commit ? ReleaseTrailers.Read(Commit.Parse(commit).Message) : ReleaseTrailers.None;
 
     /// <summary>The app in whose folder the tree lies, and then those that lie in the tree.</summary>
     private static List<ReleaseLabel> AppsAt(IReadOnlyList<GitObject> proof, ObjectId tree)

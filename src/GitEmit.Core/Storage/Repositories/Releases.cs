@@ -66,6 +66,13 @@ internal static class Releases
         }
     }
 
+    /// <exception cref="GitEmitException">The release was not made for the ref through which it was found.</exception>
+    public static async ValueTask CheckRefAsync(this IObjectSource objects, Release release, AskedRef asked, ITrustedSigners? signers, CancellationToken cancellationToken)
+    {
+        GitObject? named = RefNames.IsTag(asked.Name) ? await objects.ReadAsync(asked.Id, cancellationToken).ConfigureAwait(false) : null;
+        ReleasePurpose.CheckRef(release.Proof, asked.Name, named, signers);
+    }
+
     /// <summary>The object that a revision without a path names, and the ref that it starts from. Nothing is checked yet.</summary>
     /// <remarks>The refs are read once. All that follows goes by ids, so a ref that moves meanwhile changes nothing.</remarks>
     public static async ValueTask<(ObjectId Id, AskedRef? Asked)> ResolveAskedAsync(this IRepositorySource source, string? revision, CancellationToken cancellationToken)
@@ -101,8 +108,7 @@ internal static class Releases
 
         if (app is not null)
         {
-            GitObject? named = RefNames.IsTag(asked.Name) ? await objects.ReadAsync(asked.Id, cancellationToken).ConfigureAwait(false) : null;
-            ReleasePurpose.CheckRef(release.Proof, asked.Name, named, signers);
+            await objects.CheckRefAsync(release, asked, signers, cancellationToken).ConfigureAwait(false);
         }
 
         GitEmitDiagnostic?[] warnings = [asked.Warning, ReleasePurpose.FindOtherBranch(release.Proof, asked.Name)];

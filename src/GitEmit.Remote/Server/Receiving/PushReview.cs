@@ -43,7 +43,7 @@ internal sealed class PushReview
         await review.SiftAsync(async update =>
         {
             guard.CheckMove(update, quarantine);
-            if (rules.Signers is not null && update.New is { } tip)
+            if ((rules.Signers is not null || rules.App is not null) && update.New is { } tip)
             {
                 await quarantine.ReadReleaseAsync(new AskedRef(update.Name, tip, null), tip, rules.Signers, rules.App, cancellationToken).ConfigureAwait(false);
             }

@@ -10,6 +10,8 @@ internal sealed class RefGuard(Repository repository, RefSet refs, PushRules rul
     /// <summary>File systems stop at 255 bytes, of which <c>.lock</c> takes five.</summary>
     private const int LongestPart = 250;
 
+    private readonly HashSet<string> _created = new(StringComparer.Ordinal);
+
     /// <summary>What can be told from the ref alone, without the pushed objects.</summary>
     public void CheckRef(RefUpdate update)
     {
@@ -63,11 +65,15 @@ internal sealed class RefGuard(Repository repository, RefSet refs, PushRules rul
 
     private void CheckCreation(string name)
     {
-        // To every reader a short name means the tag, so this would move the branch's followers anywhere.
-        if (RefNames.IsTag(name) && refs.Find(RefNames.BranchPrefix + RefNames.Shorten(name)) is not null)
+        // To git and to earlier versions a short name means the tag, so the branch's followers could be moved anywhere, whichever came first.
+        bool isTag = RefNames.IsTag(name);
+        string twin = (isTag ? RefNames.BranchPrefix : RefNames.TagPrefix) + RefNames.Shorten(name);
+        if (refs.Find(twin) is not null || _created.Contains(twin))
         {
-            DemandForce("Giving a tag the name of a branch", null, "Choose another name");
+            DemandForce(isTag ? "Giving a tag the name of a branch" : "Giving a branch the name of a tag", null, "Choose another name");
         }
+
+        _created.Add(name);
     }
 
     private void DemandForce(string change, string? setting, string advice)

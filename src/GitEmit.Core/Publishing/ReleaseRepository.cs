@@ -2,19 +2,17 @@ using GitEmit.Objects;
 using GitEmit.Snapshots;
 using GitEmit.Storage;
 
-namespace GitEmit.Tasks;
+namespace GitEmit.Publishing;
 
 /// <summary>The repository that a publish folder is committed to.</summary>
 internal sealed class ReleaseRepository
 {
     private readonly string _path;
-    private readonly bool _isDefault;
 
     /// <param name="path">A full path.</param>
-    /// <param name="isDefault">Whether nobody chose that place.</param>
-    public ReleaseRepository(string path, bool isDefault)
+    public ReleaseRepository(string path)
     {
-        (_path, _isDefault) = (path, isDefault);
+        _path = path;
         Look();
     }
 
@@ -27,8 +25,8 @@ internal sealed class ReleaseRepository
     /// <summary>Fails where the emit would, and returns whether its commit would be part of a history.</summary>
     public bool Rehearse(FileSet files, EmitOptions options, bool dryRun, CancellationToken cancellationToken)
     {
-        // A hardware key asks for a touch at each signature.
-        bool hasHistory = Emitter.Preview(files, _path, options with { Details = options.Details with { SigningKey = null } }, cancellationToken).HasHistory;
+        CommitDetails details = options.Details with { SigningKey = RememberingKey.Around(options.Details.SigningKey)?.ForRehearsal() };
+        bool hasHistory = Emitter.Preview(files, _path, options with { Details = details }, cancellationToken).HasHistory;
         if (!dryRun && !Directory.Exists(_path))
         {
             CheckCanCreate();
@@ -44,9 +42,13 @@ internal sealed class ReleaseRepository
 
         // The usual .gitignore knows the folder 'publish', but not 'publish.git' beside it.
         string ignoreFile = Path.Join(_path, ".gitignore");
-        if (_isDefault && !File.Exists(ignoreFile) && Ledger.Load(_path).Created)
+        if (options.DefaultPlaceOf is not null && !File.Exists(ignoreFile) && Ledger.Load(_path).Created)
         {
-            OutputFile.WriteIfDifferent(ignoreFile, "*\n"u8);
+            RepositoryWriter.Guard(_path, () =>
+            {
+                File.WriteAllText(ignoreFile, "*\n");
+                return true;
+            });
         }
 
         return result;
