@@ -9,6 +9,7 @@ public abstract partial class GitEmitTask
     /// <inheritdoc/>
     public sealed override bool Execute()
     {
+        SharedLibraries.Offer();
         try
         {
             Run();

@@ -23,12 +23,13 @@ public sealed class InstallationTests : IDisposable
     [InlineData("GitEmit.Hosting", "GitEmit.Hosting", "GitEmit.Hosting")]
     [InlineData("GitEmit.AspNetCore", "GitEmit.AspNetCore", "GitEmit.AspNetCore")]
     [InlineData("GitEmit.Tool", "GitEmit.Tool.any", "gitemit")]
-    public void A_package_has_its_readme_licence_docs_symbols_and_source_link(string id, string packageWithCode, string assembly)
+    public void A_package_has_its_readme_icon_licence_docs_symbols_and_source_link(string id, string packageWithCode, string assembly)
     {
         using ZipArchive package = ZipFile.OpenRead(Path.Combine(Feed.Folder, $"{id}.{Feed.Version}.nupkg"));
         using ZipArchive code = ZipFile.OpenRead(Path.Combine(Feed.Folder, $"{packageWithCode}.{Feed.Version}.nupkg"));
 
         Assert.True(package.GetEntry("README.md")?.Length > 0);
+        Assert.True(package.GetEntry("icon.png")?.Length > 0);
         using var nuspec = new StreamReader(package.GetEntry(id + ".nuspec").Open());
         Assert.Contains("""<license type="expression">MIT</license>""", nuspec.ReadToEnd());
         Assert.Contains(code.Entries, entry => entry.Name == assembly + ".xml");
@@ -42,6 +43,18 @@ public sealed class InstallationTests : IDisposable
             CustomDebugInformation link = pdb.CustomDebugInformation.Select(pdb.GetCustomDebugInformation).Single(item => pdb.GetGuid(item.Kind) == SourceLink);
             Assert.Contains("\"/_/*\":\"https://raw.githubusercontent.com/example/gitemit/", Encoding.UTF8.GetString(pdb.GetBlobBytes(link.Value)));
         }
+    }
+
+    [Fact]
+    public void The_main_package_is_under_8_MB_and_has_the_analyzer_and_its_fix()
+    {
+        string path = Path.Combine(Feed.Folder, $"GitEmit.{Feed.Version}.nupkg");
+        using ZipArchive package = ZipFile.OpenRead(path);
+
+        Assert.InRange(new FileInfo(path).Length, 1, 8_000_000);
+        Assert.Equal(
+            ["GitEmit.CodeFixes.dll", "GitEmit.Generator.dll"],
+            package.Entries.Where(entry => entry.FullName.StartsWith("analyzers/dotnet/cs/", StringComparison.Ordinal)).Select(entry => entry.Name).Order());
     }
 
     [Fact]
