@@ -134,7 +134,9 @@ public static class Targets
         Require(DeltaEncoder.TryEncode(source, target, int.MaxValue) is not { } delta || Delta.Apply(source, delta).AsSpan().SequenceEqual(target));
         try
         {
-            Require(Delta.Apply(Seeds.DeltaBase, input).Length == Delta.ResultSize(input));
+            using var streamed = new DeltaStream(new ByteSource(Seeds.DeltaBase, "the base"));
+            streamed.Apply(input);
+            Require(Delta.Apply(Seeds.DeltaBase, input).AsSpan().SequenceEqual(streamed.ReadDeclared(Delta.ResultSize(input), "the result")));
         }
         catch (InvalidDataException exception)
         {

@@ -59,7 +59,9 @@ internal sealed class ByteSource : IDisposable
     }
 
     /// <summary>Reads on from an offset. An inflater asks for kilobytes at once, so the first read of a small entry stops at about its length.</summary>
-    public Stream OpenAt(long offset, int expectedLength = int.MaxValue) => new Cursor(this, offset, expectedLength);
+    public Stream OpenAt(long offset, int expectedLength = int.MaxValue) => new Cursor(this, offset, Length, expectedLength);
+
+    public Stream OpenRange(long offset, long end) => new Cursor(this, offset, end, int.MaxValue);
 
     /// <summary>A range in pieces, each valid until the next is asked for.</summary>
     public IEnumerable<ReadOnlyMemory<byte>> ReadRange(long offset, long end)
@@ -79,11 +81,11 @@ internal sealed class ByteSource : IDisposable
 
     public void Dispose() => _file?.Dispose();
 
-    private sealed class Cursor(ByteSource source, long offset, int firstLength) : ReadOnlyStream
+    private sealed class Cursor(ByteSource source, long offset, long end, int firstLength) : ReadOnlyStream
     {
         public override int Read(Span<byte> buffer)
         {
-            int count = source.Read(offset, buffer[..Math.Min(buffer.Length, firstLength)]);
+            int count = source.Read(offset, buffer[..(int)Math.Clamp(end - offset, 0, Math.Min(buffer.Length, firstLength))]);
             firstLength = int.MaxValue;
             offset += count;
             return count;

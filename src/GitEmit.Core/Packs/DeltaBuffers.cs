@@ -12,6 +12,15 @@ internal sealed class DeltaBuffers
 
     public ArrayBufferWriter<byte> Output { get; } = new();
 
+    public BaseWindow Window { get; } = new();
+
+    public ReadOnlySpan<byte> ReadSegment(ObjectContent content, int length)
+    {
+        Span<byte> bytes = Take(ref _target, length);
+        content.Stream.ReadExactly(bytes);
+        return bytes;
+    }
+
     public ReadOnlySpan<byte> ReadTarget(ObjectContent content) => Read(content, ref _target);
 
     public ReadOnlySpan<byte> ReadSource(ObjectContent content) => Read(content, ref _source);

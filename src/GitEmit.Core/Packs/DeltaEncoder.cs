@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using GitEmit.Objects;
 
 namespace GitEmit.Packs;
 
@@ -17,21 +18,30 @@ internal ref struct DeltaEncoder
     /// <summary>A shorter run takes less room as deflated text than as a copy instruction.</summary>
     private const int MinMatch = 20;
 
+    /// <summary>Where the last copy would go on, a short run pays too: in a binary, a shifted address breaks the match every few bytes.</summary>
+    private const int MinContinuation = 8;
+
     private readonly ReadOnlySpan<byte> _source;
+    private readonly long _sourceStart;
     private readonly ReadOnlySpan<byte> _target;
     private readonly Span<int> _buckets;
     private readonly Span<int> _chain;
     private readonly int _shift;
     private readonly ArrayBufferWriter<byte> _output;
+    private bool _isIndexed;
 
-    private DeltaEncoder(ReadOnlySpan<byte> source, ReadOnlySpan<byte> target, Span<int> buckets, Span<int> chain, ArrayBufferWriter<byte> output)
+    private DeltaEncoder(ReadOnlySpan<byte> source, long sourceStart, ReadOnlySpan<byte> target, DeltaBuffers buffers)
     {
+        int blocks = source.Length / BlockSize;
+        int bucketCount = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(blocks, 2));
+        Span<int> index = buffers.Index(bucketCount + blocks + 1);
         _source = source;
+        _sourceStart = sourceStart;
         _target = target;
-        _buckets = buckets;
-        _chain = chain;
-        _output = output;
-        _shift = 64 - BitOperations.Log2((uint)buckets.Length);
+        _buckets = index[..bucketCount];
+        _chain = index[bucketCount..];
+        _output = buffers.Output;
+        _shift = 64 - BitOperations.Log2((uint)bucketCount);
     }
 
     /// <summary>A delta that turns the source into the target, or null if it would be longer than the limit.</summary>
@@ -42,14 +52,51 @@ internal ref struct DeltaEncoder
             return null;
         }
 
-        int blocks = source.Length / BlockSize;
-        int bucketCount = (int)BitOperations.RoundUpToPowerOf2((uint)blocks + 1);
         buffers ??= new DeltaBuffers();
-        buffers.Output.ResetWrittenCount();
-        Span<int> index = buffers.Index(bucketCount + blocks + 1);
-        var encoder = new DeltaEncoder(source, target, index[..bucketCount], index[bucketCount..], buffers.Output);
-        encoder.IndexSource(blocks);
-        return encoder.Encode(limit);
+        WriteHeader(buffers.Output, source.Length, target.Length);
+        long expected = 0;
+        return new DeltaEncoder(source, 0, target, buffers).TryEncode(limit, ref expected) ? buffers.Output.WrittenSpan.ToArray() : null;
+    }
+
+    /// <summary>The same for versions that are too large to hold, a segment at a time.</summary>
+    public static byte[]? TryEncode(ByteSource source, ObjectContent target, int limit, DeltaBuffers buffers)
+    {
+        WriteHeader(buffers.Output, source.Length, target.Size);
+        BaseWindow window = buffers.Window;
+        window.Open(source);
+        long expected = 0;
+        bool isIndexed = false;
+        for (long left = target.Size; left > 0; left -= BaseWindow.SegmentSize)
+        {
+            ReadOnlySpan<byte> segment = buffers.ReadSegment(target, (int)Math.Min(left, BaseWindow.SegmentSize));
+            isIndexed &= !window.MoveTo(segment, expected);
+            var encoder = new DeltaEncoder(window.Bytes, window.Start, segment, buffers) { _isIndexed = isIndexed };
+            if (!encoder.TryEncode(limit, ref expected))
+            {
+                return null;
+            }
+
+            isIndexed = encoder._isIndexed;
+        }
+
+        return buffers.Output.WrittenSpan.ToArray();
+    }
+
+    private static void WriteHeader(ArrayBufferWriter<byte> output, long sourceSize, long targetSize)
+    {
+        output.ResetWrittenCount();
+        WriteSize(output, sourceSize);
+        WriteSize(output, targetSize);
+    }
+
+    private static void WriteSize(ArrayBufferWriter<byte> output, long size)
+    {
+        for (; size >= 0x80; size >>= 7)
+        {
+            output.Write([(byte)(size | 0x80)]);
+        }
+
+        output.Write([(byte)size]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -57,10 +104,11 @@ internal ref struct DeltaEncoder
 
     /// <summary>Blocks are numbered from 1, and go in backwards so that the earliest of equal blocks, which can match furthest, is tried first.</summary>
     [MethodImpl(HotLoop.Options)]
-    private readonly void IndexSource(int blocks)
+    private void IndexSource()
     {
+        _isIndexed = true;
         _buckets.Clear();
-        for (int block = blocks; block > 0; block--)
+        for (int block = _source.Length / BlockSize; block > 0; block--)
         {
             ref int head = ref _buckets[Bucket(_source, (block - 1) * BlockSize)];
             _chain[block] = head;
@@ -68,48 +116,61 @@ internal ref struct DeltaEncoder
         }
     }
 
+    /// <param name="limit">The most bytes that the whole delta may have.</param>
+    /// <param name="expected">Where in the base the target starts if nothing has moved, and afterwards the same for what follows it.</param>
     [MethodImpl(HotLoop.Options)]
-    private readonly byte[]? Encode(int limit)
+    private bool TryEncode(int limit, ref long expected)
     {
-        WriteSize(_source.Length);
-        WriteSize(_target.Length);
         int written = 0;
-        int drift = 0;
+        int drift = (int)(expected - _sourceStart);
         for (int position = 0; position <= _target.Length - BlockSize;)
         {
             (int from, int back, int length) = LongestMatch(position, position - written, position + drift);
-            if (length < MinMatch)
+            if (length == 0)
             {
                 // Hurry through what does not match. An odd step still meets every alignment of the base's blocks.
                 position += Math.Min((position - written) >> 9, 30) | 1;
                 if (_output.WrittenCount + (position - written) > limit)
                 {
-                    return null;
+                    return false;
                 }
 
                 continue;
             }
 
             WriteInsert(_target[written..(position - back)]);
-            WriteCopy(from - back, length);
+            WriteCopy(_sourceStart + from - back, length);
             drift = from - position;
             written = position += length - back;
         }
 
         WriteInsert(_target[written..]);
-        return _output.WrittenCount <= limit ? _output.WrittenSpan.ToArray() : null;
+        expected = _sourceStart + drift + _target.Length;
+        return _output.WrittenCount <= limit;
     }
 
+    /// <summary>The longest match that is worth a copy, or none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly (int From, int Back, int Length) LongestMatch(int position, int room, int expected)
+    private (int From, int Back, int Length) LongestMatch(int position, int room, int expected)
     {
         // After a small edit the base usually goes on where it left off.
-        (int From, int Back, int Length) best = expected <= _source.Length - BlockSize ? Match(expected, position, room) : default;
+        bool canGoOn = expected >= 0 && expected <= _source.Length - MinContinuation;
+        (int From, int Back, int Length) best = canGoOn ? Match(expected, position, room) : default;
+        if (best.Length >= GoodEnough)
+        {
+            return best;
+        }
+
+        if (!_isIndexed)
+        {
+            IndexSource();
+        }
+
         int block = _buckets[Bucket(_target, position)];
         for (int probe = 0; block != 0 && probe < MaxProbes && best.Length < GoodEnough; probe++, block = _chain[block])
         {
             (int From, int Back, int Length) match = Match((block - 1) * BlockSize, position, room);
-            best = match.Length > best.Length ? match : best;
+            best = match.Length > best.Length && match.Length >= MinMatch ? match : best;
         }
 
         return best;
@@ -132,16 +193,6 @@ internal ref struct DeltaEncoder
         return (from, back, back + _source[from..].CommonPrefixLength(_target[position..]));
     }
 
-    private readonly void WriteSize(int size)
-    {
-        for (; size >= 0x80; size >>= 7)
-        {
-            _output.Write([(byte)(size | 0x80)]);
-        }
-
-        _output.Write([(byte)size]);
-    }
-
     private readonly void WriteInsert(ReadOnlySpan<byte> bytes)
     {
         while (!bytes.IsEmpty)
@@ -156,7 +207,7 @@ internal ref struct DeltaEncoder
     }
 
     // The format allows 16 MB a copy, but git writes at most 64 KB, so that is all that other readers are known to accept.
-    private readonly void WriteCopy(int offset, int length)
+    private readonly void WriteCopy(long offset, int length)
     {
         for (; length > 0; offset += MaxCopy, length -= MaxCopy)
         {

@@ -24,7 +24,8 @@ internal sealed class EntryEncoder(ObjectStore source, PackOptions options)
         }
 
         DeltaBuffers buffers = _idleBuffers.TryPop(out DeltaBuffers? idle) ? idle : new DeltaBuffers();
-        StoredEntry? delta = TryDelta(item, buffers);
+        bool isLarge = size > BaseWindow.Size || item.Bases.Any(id => source.ReadHeader(id).Size > BaseWindow.Size);
+        StoredEntry? delta = isLarge ? TryLargeDelta(item, size, buffers) : TryDelta(item, buffers);
         _idleBuffers.Push(buffers);
         return delta;
     }
@@ -37,7 +38,7 @@ internal sealed class EntryEncoder(ObjectStore source, PackOptions options)
         ObjectId bestBase = default;
         foreach (ObjectId candidate in item.Bases)
         {
-            if (best?.Length < content.Length / 32 || !PackObject.FitsDelta(source.ReadHeader(candidate).Size))
+            if (best?.Length < content.Length / 32)
             {
                 continue;
             }
@@ -62,6 +63,23 @@ internal sealed class EntryEncoder(ObjectStore source, PackOptions options)
         }
 
         return new StoredEntry(best.Length, bestBase, [deflated]);
+    }
+
+    /// <summary>Holds neither version. The delta itself is held, by its readers too, so only one that saves most of the object counts.</summary>
+    private StoredEntry? TryLargeDelta(PackObject item, long size, DeltaBuffers buffers)
+    {
+        foreach (ObjectId candidate in item.Bases.Where(id => PackObject.FitsDelta(source.ReadHeader(id).Size)))
+        {
+            using ObjectContent other = source.Open(candidate);
+            using ByteSource copy = Scratch.Copy(other.Stream, other.Size, source.Name);
+            using ObjectContent target = source.Open(item.Id);
+            if (DeltaEncoder.TryEncode(copy, target, (int)(size / 2), buffers) is { } delta)
+            {
+                return new StoredEntry(delta.Length, candidate, [Deflater.Deflate(delta, options.Compression)]);
+            }
+        }
+
+        return null;
     }
 
     private IEnumerable<ReadOnlyMemory<byte>> Stream(ObjectId id, int threads)

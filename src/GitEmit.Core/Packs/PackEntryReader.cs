@@ -12,6 +12,9 @@ internal sealed class PackEntryReader(ByteSource pack, ObjectFormat format, Func
 {
     private const int ZlibOverhead = 32;
 
+    /// <summary>A larger object would not stay in the cache beside its base anyway.</summary>
+    private const long LargestResolved = 24 << 20;
+
     private readonly int _cacheKey = cache.Register();
     private readonly string _chainSubject = $"A chain of deltas in {pack.Name}";
     private readonly string _entrySubject = $"An entry in {pack.Name}";
@@ -43,7 +46,7 @@ internal sealed class PackEntryReader(ByteSource pack, ObjectFormat format, Func
     public (ObjectType Type, int Depth) ReadChain(Entry entry)
     {
         (Entry start, int depth) = FindChainStart(entry);
-        return start.Header.IsDelta ? (ReadOutside(start.Header.BaseId).Type, depth + 1) : (start.Header.Type, depth);
+        return start.Header.IsDelta ? (HomeOf(start.Header.BaseId).ReadHeader(start.Header.BaseId).Type, depth + 1) : (start.Header.Type, depth);
     }
 
     /// <summary>The last entry in this pack on the way to the object's bases, and how many deltas lie between.</summary>
@@ -56,6 +59,54 @@ internal sealed class PackEntryReader(ByteSource pack, ObjectFormat format, Func
         }
 
         return (entry, depth);
+    }
+
+    /// <summary>The size of what a delta's entry yields.</summary>
+    public long ReadResultSize(Entry entry)
+    {
+        using Stream delta = OpenData(entry);
+        Span<byte> start = stackalloc byte[Delta.MaxHeaderLength];
+        return Delta.ResultSize(start[..delta.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)]);
+    }
+
+    /// <summary>What a delta's entry yields, if that is too large for <see cref="Resolve"/> to hold; otherwise null.</summary>
+    /// <exception cref="InvalidDataException">An entry on the way is damaged.</exception>
+    public (ObjectType Type, Stream Content)? TryStream(Entry entry)
+    {
+        if (cache.Find(_cacheKey, entry.Offset) is not null
+            || ReadResultSize(entry) <= LargestResolved
+            || FindChainStart(entry).Depth >= DeltaStream.MaxDepth)
+        {
+            return null;
+        }
+
+        var deltas = new Stack<Entry>();
+        for (; BaseOffset(entry) is { } next; entry = ReadEntry(next))
+        {
+            deltas.Push(entry);
+        }
+
+        if (entry.Header.IsDelta)
+        {
+            deltas.Push(entry);
+        }
+
+        (ObjectType type, ByteSource start) = CopyChainStart(entry);
+        var content = new DeltaStream(start);
+        try
+        {
+            foreach (Entry delta in deltas)
+            {
+                content.Apply(Inflate(delta));
+            }
+
+            return (type, content);
+        }
+        catch
+        {
+            content.Dispose();
+            throw;
+        }
     }
 
     /// <exception cref="InvalidDataException">An entry on the way is damaged.</exception>
@@ -77,7 +128,7 @@ internal sealed class PackEntryReader(ByteSource pack, ObjectFormat format, Func
             limits.Check(Limit.DeltaDepth, deltas.Count, _chainSubject);
             if (BaseOffset(entry) is not { } next)
             {
-                GitObject thinBase = ReadOutside(entry.Header.BaseId);
+                GitObject thinBase = HomeOf(entry.Header.BaseId).Read(entry.Header.BaseId);
                 current = new(_cacheKey, -1, thinBase.Type, thinBase.Content.ToArray(), 0);
                 break;
             }
@@ -100,7 +151,21 @@ internal sealed class PackEntryReader(ByteSource pack, ObjectFormat format, Func
         return data.ReadDeclared(entry.Header.Size, _entrySubject);
     }
 
-    private GitObject ReadOutside(ObjectId id) => outside?.Contains(id) == true ? outside.Read(id) : throw new InvalidDataException($"a delta's base {id} is missing");
+    private (ObjectType Type, ByteSource Bytes) CopyChainStart(Entry entry)
+    {
+        if (entry.Header.IsDelta)
+        {
+            using ObjectContent thinBase = HomeOf(entry.Header.BaseId).Open(entry.Header.BaseId);
+            return (thinBase.Type, Scratch.Copy(thinBase.Stream, thinBase.Size, _entrySubject));
+        }
+
+        GitLimits.Current.Check(Limit.BufferSize, entry.Header.Size, _entrySubject);
+        using Stream data = OpenData(entry);
+        return (entry.Header.Type, Scratch.Copy(data, entry.Header.Size, _entrySubject));
+    }
+
+    private ObjectStore HomeOf(ObjectId thinBase) =>
+        outside?.Contains(thinBase) == true ? outside : throw new InvalidDataException($"a delta's base {thinBase} is missing");
 
     public sealed record Entry(long Offset, PackEntryHeader Header, long DataOffset);
 }

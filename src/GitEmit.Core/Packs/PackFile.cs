@@ -60,6 +60,11 @@ internal sealed class PackFile : ObjectStore, IStoredEntrySource, IDisposable
                 return new ObjectContent(id, entry.Header.Type, entry.Header.Size, _reader.OpenData(entry), Name);
             }
 
+            if (_reader.TryStream(entry) is ({ } type, { } content))
+            {
+                return new ObjectContent(id, type, content.Length, content, Name);
+            }
+
             DeltaBaseCache.Item resolved = _reader.Resolve(offset);
             return GitObject.Checked(id, resolved.Type, resolved.Content, Name).Open();
         }
@@ -94,9 +99,7 @@ internal sealed class PackFile : ObjectStore, IStoredEntrySource, IDisposable
             return new ObjectHeader(entry.Header.Type, entry.Header.Size);
         }
 
-        using Stream delta = _reader.OpenData(entry);
-        Span<byte> start = stackalloc byte[Delta.MaxHeaderLength];
-        return new ObjectHeader(_reader.ReadChain(entry).Type, Delta.ResultSize(start[..delta.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)]));
+        return new ObjectHeader(_reader.ReadChain(entry).Type, _reader.ReadResultSize(entry));
     });
 
     private ObjectId? BaseOf(PackEntryReader.Entry entry) => entry.Header.Kind switch

@@ -138,9 +138,29 @@ internal sealed class PackIndexer
             }
 
             _cancellationToken.ThrowIfCancellationRequested();
-            DeltaBaseCache.Item resolved = _reader.Resolve(next.Offset);
-            (id, offset) = (ObjectId.Compute(_format, resolved.Type, resolved.Content), next.Offset);
+            (id, offset) = (HashDelta(next.Offset), next.Offset);
             Add(new PackIndexEntry(id, offset, next.Crc));
+        }
+    }
+
+    private ObjectId HashDelta(long offset)
+    {
+        if (_reader.TryStream(_reader.ReadEntry(offset)) is not ({ } type, { } content))
+        {
+            DeltaBaseCache.Item resolved = _reader.Resolve(offset);
+            return ObjectId.Compute(_format, resolved.Type, resolved.Content);
+        }
+
+        using (content)
+        {
+            using var hasher = new ObjectHasher(_format, new ObjectHeader(type, content.Length));
+            byte[] buffer = new byte[64 << 10];
+            for (int count; (count = content.Read(buffer)) > 0;)
+            {
+                hasher.Append(buffer.AsSpan(0, count));
+            }
+
+            return hasher.Finish();
         }
     }
 

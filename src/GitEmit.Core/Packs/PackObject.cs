@@ -23,7 +23,7 @@ internal sealed class PackObject(ObjectId id, ObjectType type)
     /// <summary>Its entry, if that is at hand already. A delta's base is earlier in the pack.</summary>
     public StoredEntry? Encoded { get; set; }
 
-    /// <summary>A delta needs the object and its base in memory, so very large objects are always stored whole.</summary>
+    /// <summary>Git and older readers hold a delta's result and its base in memory, so very large objects are always stored whole.</summary>
     public static bool FitsDelta(long size) => size <= Math.Min(256 << 20, GitLimits.Current.MaxBufferSize);
 
     /// <summary>Has it stored whole after all.</summary>

@@ -9,9 +9,6 @@ namespace GitEmit.Remote.Server;
 /// </summary>
 internal static class FreshDeltas
 {
-    /// <summary>Past this size, copying a whole entry beats holding two versions in memory for each client.</summary>
-    private const long LargestRetried = 32 << 20;
-
     /// <param name="store">The repository's objects.</param>
     /// <param name="selection">What is sent, and what the client has.</param>
     /// <param name="clientTree">The latest tree that the client has.</param>
@@ -40,7 +37,7 @@ internal static class FreshDeltas
         bool NeedsBase(ObjectId id) => (store as IStoredEntrySource)?.FindStored(id) switch
         {
             { DeltaBase: { } stored } => !selection.ClientHas(stored) && !selection.Sends(stored),
-            _ => store.ReadHeader(id).Size <= LargestRetried,
+            _ => true,
         };
     }
 }
