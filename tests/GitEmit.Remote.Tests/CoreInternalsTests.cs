@@ -12,11 +12,11 @@ public sealed class CoreInternalsTests
         string[] needed =
         [
             // Basics and objects
-            "ChildSecrets", "EntryModes", "EntryNames", "FileSystem", "GitText", "IReusesObjects", "Limit", "ObjectFormats", "ObjectHeader", "ReadOnlyStream", "RealPaths", "RefNames", "TreeComparison", "UserInput",
+            "ChildSecrets", "EntryModes", "EntryNames", "FileSystem", "GitText", "IReusesObjects", "Limit", "ObjectFormats", "ObjectHasher", "ObjectHeader", "ReadOnlyStream", "RealPaths", "RefNames", "TreeComparison", "UserInput",
 
             // Packs, which are what travels
-            "ByteSource", "ForeignPacks", "IStoredEntrySource", "PackEntryHeader", "PackFile", "PackIndex", "PackIndexEntry", "PackObject", "PackOptions", "PackPrefix", "PackWriter",
-            "PreviousVersions", "Reachability", "StoredEntry",
+            "BaseWindow", "ByteSource", "ForeignPacks", "IStoredEntrySource", "PackEntryHeader", "PackFile", "PackIndex", "PackIndexEntry", "PackObject", "PackOptions", "PackPrefix", "PackWriter",
+            "PreviousVersions", "Reachability", "Scratch", "StoredEntry",
 
             // Storing what was fetched or pushed, and reading git's configuration
             "AskedRef", "DiskObjectStore", "GitConfig", "Ledger", "LooseObjects", "NewRepository", "PackFolder", "RefTransaction", "RefUpdate", "Release", "Releases", "RepositoryFormat",

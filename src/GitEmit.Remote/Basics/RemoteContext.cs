@@ -6,6 +6,9 @@ namespace GitEmit.Remote;
 /// <summary>What every exchange with one remote shares: its address and credentials, the policy for retries, and the way out for its words.</summary>
 internal sealed class RemoteContext
 {
+    /// <summary>The bytes by which an attempt has to bring a download on to be worth another.</summary>
+    public const long LeastAdvance = 16 << 10;
+
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(2);
 
@@ -51,16 +54,25 @@ internal sealed class RemoteContext
     public void Report(string stage, long done = 0, long total = 0) => Options.Progress?.Report(new GitProgress(stage, done, total));
 
     /// <summary>Runs an exchange that is safe to repeat, again after each failure that may pass.</summary>
-    public async Task<T> RetryAsync<T>(Func<Task<T>> exchange, CancellationToken cancellationToken)
+    public Task<T> RetryAsync<T>(Func<Task<T>> exchange, CancellationToken cancellationToken) => RetryAsync(exchange, null, cancellationToken);
+
+    /// <summary>The same for a download that resumes. An attempt after which many more bytes are <paramref name="kept"/> counts as the first.</summary>
+    public async Task<T> RetryAsync<T>(Func<Task<T>> exchange, Func<long>? kept, CancellationToken cancellationToken)
     {
+        long most = kept?.Invoke() ?? 0;
         for (int attempt = 0; ; attempt++)
         {
             try
             {
                 return await exchange().ConfigureAwait(false);
             }
-            catch (TransientException failure) when (attempt < Options.Retries && !(failure.RetryAfter > LongestPause))
+            catch (TransientException failure) when ((HasAdvanced() ? 0 : attempt) < Options.Retries && !(failure.RetryAfter > LongestPause))
             {
+                if (HasAdvanced())
+                {
+                    (attempt, most) = (0, kept!());
+                }
+
                 Report($"Trying again: {Hide(failure.Diagnostic.Message)}");
                 await Task.Delay(failure.RetryAfter > BackOff(attempt) ? failure.RetryAfter.Value : BackOff(attempt), cancellationToken).ConfigureAwait(false);
             }
@@ -69,6 +81,8 @@ internal sealed class RemoteContext
                 throw new GitEmitException(failure.Code, Hide(failure.Diagnostic.Message), Hide(failure.ToString()) == failure.ToString() ? failure.InnerException : null);
             }
         }
+
+        bool HasAdvanced() => kept?.Invoke() >= most + LeastAdvance;
     }
 
     /// <summary>Doubles with each attempt, with jitter so that clients that failed together do not return together.</summary>

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using GitEmit.Objects;
+using GitEmit.Remote.Patches;
 using GitEmit.Remote.Protocol;
 using GitEmit.Remote.Reading;
 using GitEmit.Remote.Transports;
@@ -8,18 +9,20 @@ using GitEmit.Storage;
 namespace GitEmit.Remote.Dumb;
 
 /// <summary>A repository on a static host. Its packs may be replaced at any time.</summary>
-internal sealed class DumbSource : IRemoteSource
+internal sealed class DumbSource : IRemoteSource, IPatchSource
 {
     private const int Attempts = 3;
     private const long HistoryWindow = 32 << 10;
 
     private readonly RefPoller _refs;
     private readonly PackCatalog _packs;
+    private readonly StaticPatches _patches;
 
     public DumbSource(HttpTransport transport, RefListing first)
     {
         Files = new StaticFiles(transport.Session);
         (_refs, _packs) = (new RefPoller(transport, Files, first), new PackCatalog(Files));
+        _patches = new StaticPatches(Files);
     }
 
     public StaticFiles Files { get; }
@@ -30,9 +33,13 @@ internal sealed class DumbSource : IRemoteSource
 
     public Task<RefSet> ListRefsAsync(IReadOnlyList<string> prefixes, CancellationToken cancellationToken) => _refs.ListAsync(prefixes, cancellationToken);
 
+    public Task<bool> TryDownloadPatchAsync(IReadOnlyList<ObjectId> oldTrees, Commit release, Spool patch, CancellationToken cancellationToken) =>
+        _patches.TryDownloadAsync(oldTrees, release, patch, cancellationToken);
+
     public async Task DownloadAsync(IReadOnlyCollection<ObjectId> ids, PrefetchScope scope, ReceivedObjects into, CancellationToken cancellationToken)
     {
         var frontier = new Frontier(into.WithHeld, ids, scope, into.Shallow);
+        await _patches.TryTakeCopyAsync(frontier.Advance(), into, cancellationToken).ConfigureAwait(false);
         while (frontier.Advance() is [_, ..] missing)
         {
             await GetAsync(missing, into, into.AddLoose, TakeFromPackAsync, cancellationToken).ConfigureAwait(false);
@@ -142,9 +149,7 @@ internal sealed class DumbSource : IRemoteSource
     private async Task<bool> TryTakeLooseAsync(ObjectId id, Action<ObjectId, Spool> takeLoose, CancellationToken cancellationToken)
     {
         using var spool = new Spool($"object {id} from {Context.Peer}", 1 << 20);
-
-        // The low bits of zlib's first byte name the method, deflate.
-        bool found = await Files.TryDownloadAsync("objects/" + LooseObjects.RelativePath(id), spool, first => (first & 15) == 8, cancellationToken).ConfigureAwait(false);
+        bool found = await Files.TryDownloadAsync("objects/" + LooseObjects.RelativePath(id), spool, StaticFiles.StartsLoose, cancellationToken).ConfigureAwait(false);
         if (found)
         {
             takeLoose(id, spool);

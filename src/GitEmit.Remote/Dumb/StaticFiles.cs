@@ -13,6 +13,9 @@ internal sealed class StaticFiles(HttpSession session)
 
     public RemoteContext Context => session.Context;
 
+    /// <summary>The low bits of zlib's first byte name the method, deflate.</summary>
+    public static bool StartsLoose(byte first) => (first & 15) == 8;
+
     public static Task ForEachAsync<T>(IEnumerable<T> items, Func<T, CancellationToken, ValueTask> work, CancellationToken cancellationToken) =>
         Parallel.ForEachAsync(items, new ParallelOptions { MaxDegreeOfParallelism = Parallelism, CancellationToken = cancellationToken }, work);
 
@@ -75,7 +78,7 @@ internal sealed class StaticFiles(HttpSession session)
                 spool.Write(first);
             }
 
-            Action? moved = path.EndsWith(".pack", StringComparison.Ordinal) ? () => Context.Report("Receiving", spool.Length) : null;
+            Action? moved = Path.GetExtension(path) is ".pack" or ".patch" ? () => Context.Report("Receiving", spool.Length) : null;
             await spool.CopyAsync(reply.Body, long.MaxValue, moved, cancellationToken).ConfigureAwait(false);
             return true;
         }

@@ -5,6 +5,9 @@ namespace GitEmit.Remote.Protocol;
 /// <summary>What a server says that it can do: names, some with a value after <c>=</c>.</summary>
 internal sealed class Capabilities(IReadOnlyList<string> words)
 {
+    /// <summary>GitEmit's own command in version 2. Git passes over a capability that it does not know.</summary>
+    public const string PatchCommand = "gitemit-patch-1";
+
     public static string Agent { get; } = $"GitEmit/{typeof(Capabilities).Assembly.GetName().Version!.ToString(3)}";
 
     /// <summary>Whether the server is C git, whose behaviour beyond the protocol's text is known.</summary>

@@ -1,4 +1,5 @@
 using GitEmit.Objects;
+using GitEmit.Remote.Patches;
 using GitEmit.Storage;
 
 namespace GitEmit.Remote.Reading;
@@ -73,6 +74,11 @@ internal sealed class OnDemandRepository : IRepositorySource, IObjectSource, IRe
         await _downloading.WaitAsync(cancellationToken).ConfigureAwait(false);
         try
         {
+            if (_source is IPatchSource patches && scope != PrefetchScope.History)
+            {
+                await PatchUpdate.TryAsync(patches, _context, frontier.Advance(), Received, cancellationToken).ConfigureAwait(false);
+            }
+
             // History is asked for from its tips, since a shallow remote lacks the parents at which this one stops.
             if (frontier.Advance() is [_, ..] missing)
             {

@@ -34,6 +34,7 @@ internal static class RefAnnouncer
         writer.WriteLine(Agent);
         writer.WriteLine("ls-refs=unborn");
         writer.WriteLine("fetch=shallow wait-for-done filter");
+        writer.WriteLine(Capabilities.PatchCommand);
         writer.WriteLine($"object-format={format.Name()}");
         writer.WriteFlush();
     }

@@ -8,4 +8,5 @@ internal enum UploadCommand
     FetchVersion0,
     FetchVersion2,
     ListRefs,
+    Patch,
 }

@@ -4,7 +4,7 @@ using GitEmit.Remote.Protocol;
 
 namespace GitEmit.Remote.Server;
 
-/// <summary>The server's answer to one request of a fetch: refs, a round of negotiation, or the pack.</summary>
+/// <summary>The server's answer to one request of a fetch: refs, a round of negotiation, the pack, or a patch.</summary>
 internal sealed class UploadPack
 {
     private static int _packsInFlight;
@@ -14,6 +14,7 @@ internal sealed class UploadPack
     private readonly CancellationToken _cancellationToken;
     private readonly PktLineWriter _writer = new();
     private readonly IEnumerable<ReadOnlyMemory<byte>>? _pack;
+    private readonly PatchAnswer? _patch;
 
     /// <summary>Works out the answer. Nothing is sent yet, so a failure can still be reported in any way.</summary>
     /// <exception cref="GitEmitException">The request cannot be granted, or the repository is damaged.</exception>
@@ -23,6 +24,10 @@ internal sealed class UploadPack
         if (request.Command == UploadCommand.ListRefs)
         {
             RefAnnouncer.WriteList(repository, request, _writer);
+        }
+        else if (request.Command == UploadCommand.Patch)
+        {
+            _patch = new PatchAnswer(repository, request, cancellationToken);
         }
         else if (request.Wants.Count > 0 || request.Has("wait-for-done"))
         {
@@ -54,11 +59,11 @@ internal sealed class UploadPack
     /// <summary>How many objects the answer holds; null if it has no pack.</summary>
     public int? ObjectCount { get; }
 
-    /// <summary>The bytes of the pack that have been sent.</summary>
+    /// <summary>The bytes of the pack or patch that have been sent.</summary>
     public long PackBytes { get; private set; }
 
     /// <summary>The largest side-band packet that the client takes; null if it wants the pack bare.</summary>
-    private int? BandSize => _request.Command == UploadCommand.FetchVersion2 || _request.Has("side-band-64k") ? PktLineReader.MaxPacket
+    private int? BandSize => _request.Command is UploadCommand.FetchVersion2 or UploadCommand.Patch || _request.Has("side-band-64k") ? PktLineReader.MaxPacket
         : _request.Has("side-band") ? PktLineWriter.SmallPacket
         : null;
 
@@ -67,6 +72,10 @@ internal sealed class UploadPack
         if (_pack is not null)
         {
             await SendPackAsync(_pack, output).ConfigureAwait(false);
+        }
+        else if (_patch is not null)
+        {
+            PackBytes = await _patch.SendAsync(_writer, output, _cancellationToken).ConfigureAwait(false);
         }
 
         await _writer.SendAsync(output, _cancellationToken).ConfigureAwait(false);

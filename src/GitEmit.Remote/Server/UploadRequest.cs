@@ -36,6 +36,12 @@ internal sealed class UploadRequest
     /// <summary>In version 0, a round of haves ended without <c>done</c>.</summary>
     public bool EndsRound { get; set; }
 
+    /// <summary>The trees from which a patch may start, the best first.</summary>
+    public List<ObjectId> PatchBases { get; } = [];
+
+    /// <summary>How much of the patch the client has already.</summary>
+    public long Offset { get; set; }
+
     public bool Deepens => Depth > 0 || Since is not null || Excluded.Count > 0;
 
     public bool Has(string flag) => Flags.Contains(flag);

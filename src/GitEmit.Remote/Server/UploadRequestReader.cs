@@ -16,13 +16,17 @@ internal sealed class UploadRequestReader
     private readonly UploadRequest _request = new();
     private long _size;
 
-    private UploadRequestReader(Stream input, ObjectFormat format, CancellationToken cancellationToken) =>
-        (_packets, _format, _cancellationToken) = (new PktLineReader(input, Client), format, cancellationToken);
+    private UploadRequestReader(PktLineReader packets, ObjectFormat format, CancellationToken cancellationToken) =>
+        (_packets, _format, _cancellationToken) = (packets, format, cancellationToken);
 
     /// <exception cref="GitEmitException">The request is malformed, too long, or asks for something that is not offered.</exception>
-    public static async Task<UploadRequest> ReadAsync(Stream input, ObjectFormat format, CancellationToken cancellationToken)
+    public static Task<UploadRequest> ReadAsync(Stream input, ObjectFormat format, CancellationToken cancellationToken) =>
+        ReadAsync(new PktLineReader(input, Client), format, cancellationToken);
+
+    /// <summary>The next of several requests on one connection.</summary>
+    public static async Task<UploadRequest> ReadAsync(PktLineReader packets, ObjectFormat format, CancellationToken cancellationToken)
     {
-        var reader = new UploadRequestReader(input, format, cancellationToken);
+        var reader = new UploadRequestReader(packets, format, cancellationToken);
         try
         {
             Packet first = await reader._packets.PeekAsync(cancellationToken).ConfigureAwait(false);
@@ -114,6 +118,9 @@ internal sealed class UploadRequestReader
                 case ("command", "fetch" or "ls-refs") and (_, string name) when _request.Command == UploadCommand.None:
                     _request.Command = name == "fetch" ? UploadCommand.FetchVersion2 : UploadCommand.ListRefs;
                     break;
+                case ("command", Capabilities.PatchCommand) when _request.Command == UploadCommand.None:
+                    _request.Command = UploadCommand.Patch;
+                    break;
                 case ("object-format", string name):
                     format = name;
                     break;
@@ -133,7 +140,13 @@ internal sealed class UploadRequestReader
         while (packet.Kind != PacketKind.Flush && (packet = await NextAsync().ConfigureAwait(false)).Kind != PacketKind.Flush)
         {
             (string key, string value) = Split(packet.Text, ' ');
-            if (!(_request.Command == UploadCommand.ListRefs ? TryAddListArgument(key, value) : TryAddFetchArgument(key, value) || TryAddFetchFlag(packet.Text)))
+            bool isKnown = _request.Command switch
+            {
+                UploadCommand.ListRefs => TryAddListArgument(key, value),
+                UploadCommand.Patch => TryAddPatchArgument(key, value),
+                _ => TryAddFetchArgument(key, value) || TryAddFetchFlag(packet.Text),
+            };
+            if (!isKnown)
             {
                 throw ProtocolErrors.Unexpected(Client, "an argument of its command", packet);
             }
@@ -151,6 +164,24 @@ internal sealed class UploadRequestReader
                 return true;
             case "symrefs" or "peel" or "unborn":
                 _request.Flags.Add(key);
+                return true;
+            default:
+                return false;
+        }
+    }
+
+    private bool TryAddPatchArgument(string key, string value)
+    {
+        switch (key)
+        {
+            case "want":
+                _request.Wants.Add(Id(value));
+                return true;
+            case "from":
+                _request.PatchBases.Add(Id(value));
+                return true;
+            case "offset":
+                _request.Offset = Number(value, int.MaxValue);
                 return true;
             default:
                 return false;

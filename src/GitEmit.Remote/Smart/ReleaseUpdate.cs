@@ -57,13 +57,11 @@ internal sealed class ReleaseUpdate(SmartSource source, RemoteContext context, R
             return [];
         }
 
-        List<ObjectId> owners = [.. ReceivedCommits().Where(commit => ids.Contains(commit.TreeId)).Select(commit => commit.Id).Where(id => takesAnyCommit || tips.Contains(id)).Take(1)];
+        List<ObjectId> owners = [.. into.Commits().Where(commit => ids.Contains(commit.TreeId)).Select(commit => commit.Id).Where(id => takesAnyCommit || tips.Contains(id)).Take(1)];
 
         // With filters the commit comes alone first, so that a release which is refused costs nothing more.
         return owners.Count > 0 || source.SendsSingleObjects ? owners : ids.Where(id => takesAnyCommit || tips.Contains(id));
     }
-
-    private IEnumerable<Commit> ReceivedCommits() => into.ListIds().Where(id => into.ReadHeader(id).Type == ObjectType.Commit).Select(id => Commit.Parse(into.Read(id)));
 
     /// <summary>After a forced push it may not. It would then send every file, where there may be a cheaper way.</summary>
     private async Task<bool> KnowsHeldReleaseAsync(FetchRequest request, CancellationToken cancellationToken)
@@ -75,7 +73,7 @@ internal sealed class ReleaseUpdate(SmartSource source, RemoteContext context, R
 
         bool hasOtherWay = source.SendsSingleObjects || Server.Capabilities.IsCGit;
         bool canAsk = !Server.IsVersion2 || Server.CanFilter || Server.CanWaitForDone;
-        if (!hasOtherWay || !canAsk || ReceivedCommits().Any(commit => commit.Parents.Any(held.Commits.Contains)))
+        if (!hasOtherWay || !canAsk || into.Commits().Any(commit => commit.Parents.Any(held.Commits.Contains)))
         {
             return true;
         }

@@ -1,4 +1,5 @@
 using GitEmit.Objects;
+using GitEmit.Remote.Patches;
 using GitEmit.Remote.Protocol;
 using GitEmit.Remote.Reading;
 using GitEmit.Storage;
@@ -6,7 +7,7 @@ using GitEmit.Storage;
 namespace GitEmit.Remote.Smart;
 
 /// <summary>Gets objects from a git server with the narrowest request that it offers.</summary>
-internal sealed class SmartSource(UploadPackClient client, RemoteContext context) : IRemoteSource
+internal sealed class SmartSource(UploadPackClient client, RemoteContext context) : IRemoteSource, IPatchSource
 {
     private const string NoBlobs = "blob:none";
     private const string NoTrees = "tree:0";
@@ -53,6 +54,10 @@ internal sealed class SmartSource(UploadPackClient client, RemoteContext context
 
         await DownloadAsync(ids, scope, null, into, cancellationToken).ConfigureAwait(false);
     }
+
+    public async Task<bool> TryDownloadPatchAsync(IReadOnlyList<ObjectId> oldTrees, Commit release, Spool patch, CancellationToken cancellationToken) =>
+        Server.Capabilities.Has(Capabilities.PatchCommand)
+        && await client.TryFetchPatchAsync(oldTrees, release.TreeId, patch, cancellationToken).ConfigureAwait(false);
 
     /// <summary>Gets just these trees and files, from a server that takes any object as a want.</summary>
     public Task FetchByIdAsync(IReadOnlyCollection<ObjectId> ids, ReceivedObjects into, CancellationToken cancellationToken) =>

@@ -55,6 +55,38 @@ internal sealed class UploadPackClient(ITransport transport, RemoteContext conte
         },
         cancellationToken);
 
+    /// <summary>False if the server has no patch. Another attempt goes on where the last was cut.</summary>
+    public Task<bool> TryFetchPatchAsync(IReadOnlyList<ObjectId> oldTrees, ObjectId newTree, Spool patch, CancellationToken cancellationToken) => UseAsync(
+        _ => true,
+        _stateless is not null,
+        async connection =>
+        {
+            var writer = new PktLineWriter();
+            StartCommand(writer, connection.Advertisement, Capabilities.PatchCommand);
+            foreach (string line in oldTrees.Select(id => $"from {id}").Prepend($"want {newTree}").Append($"offset {patch.Length}"))
+            {
+                writer.WriteLine(line);
+            }
+
+            writer.WriteFlush();
+            bool exists = await connection.ExchangeAsync([writer.Pending], ReadAsync, cancellationToken).ConfigureAwait(false);
+            return (exists, new Idle(connection, Listed: true, Fetched: null));
+
+            async Task<bool> ReadAsync(PktLineReader reader)
+            {
+                await new SideBand(context).ReadAsync(reader, Receive, cancellationToken).ConfigureAwait(false);
+                return patch.Length > 0;
+            }
+
+            void Receive(ReadOnlyMemory<byte> bytes)
+            {
+                patch.Write(bytes.Span);
+                context.Report("Receiving", patch.Length);
+            }
+        },
+        cancellationToken,
+        () => patch.Length);
+
     public void Dispose() => Keep(null);
 
     private static Task<RefSet> AskForRefsAsync(IConnection connection, IReadOnlyList<string> prefixes, CancellationToken cancellationToken)
@@ -94,7 +126,12 @@ internal sealed class UploadPackClient(ITransport transport, RemoteContext conte
     }
 
     /// <summary>Runs an exchange on the idle connection if that suits, or else on a new one. One connection is kept, since starting ssh is slow and may ask for a passphrase.</summary>
-    private Task<T> UseAsync<T>(Func<Idle, bool> suits, bool statelessSuits, Func<IConnection, Task<(T Result, Idle? Reusable)>> exchange, CancellationToken cancellationToken) => context.RetryAsync(
+    private Task<T> UseAsync<T>(
+        Func<Idle, bool> suits,
+        bool statelessSuits,
+        Func<IConnection, Task<(T Result, Idle? Reusable)>> exchange,
+        CancellationToken cancellationToken,
+        Func<long>? kept = null) => context.RetryAsync(
         async () =>
         {
             Idle? idle = Interlocked.Exchange(ref _idle, null);
@@ -130,6 +167,7 @@ internal sealed class UploadPackClient(ITransport transport, RemoteContext conte
                 }
             }
         },
+        kept,
         cancellationToken);
 
     private void Keep(Idle? idle) => Interlocked.Exchange(ref _idle, idle)?.Connection.Dispose();

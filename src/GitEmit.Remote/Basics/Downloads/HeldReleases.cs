@@ -16,6 +16,9 @@ internal sealed class HeldReleases(ObjectStore objects, IReadOnlyList<ObjectId> 
     /// <summary>The commits for which an update has been asked already.</summary>
     public HashSet<ObjectId> Asked { get; } = [];
 
+    /// <summary>The trees for which a patch has been asked already.</summary>
+    public HashSet<ObjectId> Patched { get; } = [];
+
     /// <summary>Whether a server that is told of these releases takes the object for granted, intact or not.</summary>
     public bool Lists(ObjectId id) => _listing.Value.Trees.Contains(id) || _listing.Value.Files.Contains(id);
 

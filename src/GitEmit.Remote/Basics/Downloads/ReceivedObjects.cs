@@ -11,7 +11,7 @@ internal sealed class ReceivedObjects(ObjectFormat format, string peer) : Object
     private const long SmallDownload = 256 << 10;
 
     private readonly ConcurrentDictionary<ObjectId, ObjectStore> _homes = new();
-    private readonly ConcurrentQueue<ByteSource> _owned = new();
+    private readonly ConcurrentQueue<IDisposable> _owned = new();
     private readonly ForeignPacks _packs = new(format);
     private readonly Spool _overflow = new($"the loose objects from {peer}", 0);
     private readonly Spool _borrowed = new($"the files that deltas from {peer} build on", 0);
@@ -104,6 +104,19 @@ internal sealed class ReceivedObjects(ObjectFormat format, string peer) : Object
         }
     }
 
+    /// <summary>Takes over a store whose objects have been checked.</summary>
+    public void Adopt<T>(T store)
+        where T : ObjectStore, IDisposable
+    {
+        _owned.Enqueue(store);
+        foreach (ObjectId id in store.ListIds())
+        {
+            Link(id, store);
+        }
+    }
+
+    public IEnumerable<Commit> Commits() => ListIds().Where(id => ReadHeader(id).Type == ObjectType.Commit).Select(id => Commit.Parse(Read(id)));
+
     /// <summary>Notes that an object is in a store that someone else owns.</summary>
     public void Link(ObjectId id, ObjectStore home) => _homes.TryAdd(id, home);
 
@@ -117,9 +130,9 @@ internal sealed class ReceivedObjects(ObjectFormat format, string peer) : Object
     {
         _overflow.Dispose();
         _borrowed.Dispose();
-        while (_owned.TryDequeue(out ByteSource? bytes))
+        while (_owned.TryDequeue(out IDisposable? owned))
         {
-            bytes.Dispose();
+            owned.Dispose();
         }
     }
 

@@ -22,6 +22,9 @@ internal sealed class Spool(string name, long memoryLimit) : IDisposable
     /// <summary>If set, what to throw in place of using a file.</summary>
     public Func<GitEmitException>? TooLarge { get; init; }
 
+    /// <summary>A limit of its own, below the general one.</summary>
+    public long MaxLength { get; init; } = long.MaxValue;
+
     public bool IsInMemory => _file is null;
 
     /// <summary>A spool that adds to a file of the caller's, which stays.</summary>
@@ -34,11 +37,16 @@ internal sealed class Spool(string name, long memoryLimit) : IDisposable
     public void Write(ReadOnlySpan<byte> bytes)
     {
         _limits.Check(Limit.CheckoutSize, Length + bytes.Length, _subject);
+        if (Length + bytes.Length > MaxLength)
+        {
+            throw new GitEmitException(ErrorCode.LimitExceeded, $"{_subject} is longer than {MaxLength} bytes, so it is not what it should be.");
+        }
+
         try
         {
             if (_file is null && Length + bytes.Length > Math.Min(memoryLimit, Array.MaxLength))
             {
-                _file = TooLarge is null ? CreateFile() : throw TooLarge();
+                _file = TooLarge is null ? Scratch.CreateFile() : throw TooLarge();
                 RandomAccess.Write(_file, _memory.GetBuffer().AsSpan(0, (int)Length), 0);
                 _memory = new MemoryStream();
             }
@@ -105,17 +113,4 @@ internal sealed class Spool(string name, long memoryLimit) : IDisposable
     }
 
     public void Dispose() => _file?.Dispose();
-
-    private SafeFileHandle CreateFile()
-    {
-        // Only its owner can open this file. On Unix its name can go at once, so that not even a killed process leaves it behind.
-        _path = Path.GetTempFileName();
-        SafeFileHandle file = File.OpenHandle(_path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None);
-        if (!OperatingSystem.IsWindows())
-        {
-            FileSystem.Delete(_path);
-        }
-
-        return file;
-    }
 }
