@@ -62,7 +62,7 @@ public sealed class DeployTests : ServerTest
             Array.ForEach(["version", "conf/app.json", "uploads/default.png"], path => Temp.Write("publish/" + path, version));
             Deployment.Seal(Temp["publish"]);
             Emitter.Emit(FileSet.FromFolder(Temp["publish"]), Repo);
-            Assert.Empty((await DeployAsync(options)).Warnings);
+            Assert.Equal(version == "1" ? [] : [ErrorCode.NotDelivered], (await DeployAsync(options)).Warnings.Select(warning => warning.Code));
             File.AppendAllText(Temp["srv/current/logs/today"], version);
         }
 
@@ -248,9 +248,10 @@ public sealed class DeployTests : ServerTest
         }
 
         string first = results[0].Release.Name;
-        Assert.Equal("./app.json\n./edited.ini\n./gitemit.seal\n./web/upload", Shell($"cd srv/releases/{first}; find . -name .git -prune -o ! -type d -print | sort"));
-        Assert.Equal([0, 1, 1, 0], results.Select(result => result.Warnings.Count));
-        Assert.All(results.SelectMany(result => result.Warnings), warning => Assert.Contains("'app.json', 'edited.ini', 'web/upload' in", warning.Message));
+        Assert.Equal("./app.json\n./edited.ini\n./web/upload", Shell($"cd srv/releases/{first}; find . -name .git -prune -o ! -type d -print | sort"));
+        List<GitEmitDiagnostic[]> leftBehind = results.ConvertAll(result => result.Warnings.Where(warning => warning.Code == ErrorCode.EntrySkipped).ToArray());
+        Assert.Equal([0, 1, 1, 0], leftBehind.Select(warnings => warnings.Length));
+        Assert.All(leftBehind.SelectMany(warnings => warnings), warning => Assert.Contains("'app.json', 'edited.ini', 'web/upload' in", warning.Message));
         Assert.Equal(3, KeptFolders.Length);
     }
 

@@ -50,7 +50,7 @@ public sealed class RollbackTests : ServerTest
         Assert.Equal((id.ToString(), true, 1), (status.GetProperty("commit").GetString(), status.GetProperty("signatureChecked").GetBoolean(), status.GetProperty("releases").GetArrayLength()));
 
         // Someone on the server swaps a file, and has the record call it shared.
-        Shell("cd srv/current/; echo evil > ../../shared/app.dll; ln -sf ../../shared/app.dll app.dll; sed 's/^server logs$/server app.dll\\nserver logs/' .git/*/release > ../r; mv ../r .git/gitemit-checkout/release");
+        Shell("cd srv/current/; echo evil > ../../shared/app.dll; ln -sf ../../shared/app.dll app.dll; sed 's/^server logs/server app.dll\\nserver logs/' .git/*/release > ../r; mv ../r .git/gitemit-checkout/release");
 
         Assert.True(Root.GetStatus().Report.IsValid);
         Assert.Equal("app.dll", Json(1, strict).GetProperty("modified")[0].GetString());

@@ -1,7 +1,7 @@
 using System.Formats.Tar;
 using System.IO.Compression;
 using GitEmit.Deploy.State;
-using GitEmit.Snapshots;
+using GitEmit.Ownership;
 using GitEmit.Verification;
 
 namespace GitEmit.Deploy.Tests;
@@ -45,7 +45,7 @@ public sealed class StoredRootTests : ServerTest
     public async Task A_checkout_of_0_2_0_still_verifies_and_updates()
     {
         Extract("0.2.0-checkout");
-        string text = Read(ReleaseRecord.RelativePath);
+        string text = File.ReadAllText(new CheckoutNotes(Srv).ReleasePath);
         Assert.Equal(text, ReleaseRecord.Parse(text, "release").ToText());
         Assert.True(Deployment.Verify(Srv).IsValid);
         Assert.True(Deployment.Verify(Srv, new VerifyOptions { Signers = Signing.AllowedSigners.Load(Temp["key.pub"]), Exclude = ["my logs/", "uploads"] }).IsValid);

@@ -7,7 +7,7 @@ namespace GitEmit.Cli.Deploy;
 
 internal static class CheckoutCommand
 {
-    private static readonly Option<bool> Clean = CommonOptions.Flag("--clean", "Also remove files that no checkout put there, and list them.");
+    private static readonly Option<bool> Clean = CommonOptions.Flag("--clean", "Also remove files that no checkout put there, and list them. Keep no copy of a changed file.");
 
     public static ToolCommand Create() => new ToolCommand(
         "checkout",
@@ -15,7 +15,7 @@ internal static class CheckoutCommand
         "gitemit checkout app.git /srv/app --ref v1.2",
         "gitemit checkout app.git /srv/app --ref main~1 --clean --exclude logs/")
     {
-        CommonOptions.Source, CommonOptions.Folder, CommonOptions.Revision, Clean, CommonOptions.Exclude, SigningOptions.Signers,
+        CommonOptions.Source, CommonOptions.Folder, CommonOptions.Revision, Clean, CommonOptions.Exclude, SigningOptions.Signers, SigningOptions.App,
     }.Runs(RunAsync);
 
     private static async Task<ExitCode> RunAsync(Invocation invocation)
@@ -27,6 +27,7 @@ internal static class CheckoutCommand
             Clean = invocation.Get(Clean),
             Exclude = invocation.Get(CommonOptions.Exclude) ?? [],
             Signers = invocation.GetSigners(),
+            App = invocation.GetApp(),
             Progress = invocation.Progress,
         };
         using IRepositorySource source = await invocation.OpenSourceAsync();
@@ -58,7 +59,7 @@ internal static class CheckoutCommand
                 invocation.WriteLine($"left to the server: {GitText.Printable(path)}");
             }
 
-            invocation.WriteLine($"{folder} is at {result.CommitId ?? result.TreeId}: {result.Written.Count} written, {result.Removed.Count} removed, {result.Unchanged} unchanged");
+            invocation.WriteLine($"{GitText.Printable(folder)} is at {result.CommitId ?? result.TreeId}: {result.Written.Count} written, {result.Removed.Count} removed, {result.Unchanged} unchanged");
         }
 
         return ExitCode.Done;

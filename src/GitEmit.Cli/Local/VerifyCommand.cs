@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using GitEmit.Cli.Remote;
-using GitEmit.Deploy.State;
 using GitEmit.Objects;
 using GitEmit.Storage;
 using GitEmit.Verification;
@@ -16,13 +15,13 @@ internal static partial class VerifyCommand
 
     public static ToolCommand Create() => new ToolCommand(
         "verify",
-        "Check that a folder is exactly a release: by default that of its seal, or of the last checkout. Exit code 1 if it is not.",
+        "Check that a folder is exactly a release: by default that of the last checkout or deploy, or else of its seal. Exit code 1 if it is not.",
         "gitemit verify /srv/app",
         "gitemit verify /srv/app --signers /etc/gitemit/signers",
         "gitemit verify /srv/app --repo app.git --ref v1.2 --exclude logs/",
         "gitemit verify /srv/app --tree f17c8d019eac8b1b4f765a4e9425304d8e318db3")
     {
-        CommonOptions.Folder, SigningOptions.Signers, Tree, Repository, CommonOptions.Revision, CommonOptions.Exclude, CommonOptions.Modes,
+        CommonOptions.Folder, SigningOptions.Signers, SigningOptions.App, Tree, Repository, CommonOptions.Revision, CommonOptions.Exclude, CommonOptions.Modes,
     }.Runs(RunAsync);
 
     private static async Task<ExitCode> RunAsync(Invocation invocation)
@@ -35,6 +34,7 @@ internal static partial class VerifyCommand
             Exclude = invocation.Get(CommonOptions.Exclude) ?? [],
             Modes = invocation.GetModes(),
             Signers = invocation.GetSigners(),
+            App = invocation.GetApp(),
             Progress = invocation.Progress,
         };
         if (repository is null ? options.Revision is not null : tree is not null)
@@ -45,7 +45,7 @@ internal static partial class VerifyCommand
         using IRepositorySource? source = repository is null ? null : await Sources.OpenAsync(repository, Repository.Name, invocation);
         VerificationReport report = source is not null ? await source.VerifyAsync(folder, options, invocation.CancellationToken)
             : tree is not null ? Deployment.Verify(folder, ParseTree(tree), options, invocation.CancellationToken)
-            : RefuseDeployRoot(folder) ?? Deployment.Verify(folder, options, invocation.CancellationToken);
+            : Deployment.Verify(folder, options, invocation.CancellationToken);
         if (invocation.Json)
         {
             invocation.WriteJson(json => WriteReport(json, report));
@@ -64,10 +64,6 @@ internal static partial class VerifyCommand
     [GeneratedRegex("""\btree"?:?\s*"?([0-9a-f]{64}|[0-9a-f]{40})\b""")]
     private static partial Regex LabelledTree();
 
-    private static VerificationReport? RefuseDeployRoot(string folder) => new RootFolder(folder) is { IsManaged: true } root && root.ReadCurrentName() is not null
-        ? VerificationReport.Refused(folder, new(ErrorCode.InvalidSeal, $"This is the root of a deploy, and no release. Verify '{root.Current}', or run 'gitemit status' on the root."))
-        : null;
-
     private static void WriteReport(Utf8JsonWriter json, VerificationReport report)
     {
         json.WriteBoolean("valid", report.IsValid);
@@ -77,6 +73,7 @@ internal static partial class VerifyCommand
         json.WriteString("folder", report.Folder);
         json.WriteNumber("files", report.CheckedFiles);
         json.WriteNumber("passedOver", report.PassedOverFiles);
+        json.WriteStrings("passedOverPaths", report.PassedOverPaths);
         json.WriteString("signer", report.Signer?.Name);
         json.WriteString("key", report.Signer?.Fingerprint);
         json.WriteStrings("notes", report.Notes);

@@ -45,7 +45,7 @@ public enum ErrorCode
     /// <summary>Warning: a name would collide or be refused on Windows or macOS.</summary>
     UnportableName = 14,
 
-    /// <summary>Warning: something that git cannot store, such as a named pipe, was left out.</summary>
+    /// <summary>Warning: something was left out of a release, or left behind on a server.</summary>
     EntrySkipped = 15,
 
     /// <summary>The tool was stopped by a signal.</summary>
@@ -104,6 +104,12 @@ public enum ErrorCode
 
     /// <summary>A path is not one of the project's content files, or names one whose bytes cannot be checked.</summary>
     NotAContentFile = 203,
+
+    /// <summary>A release's files are not those that its own seal lists.</summary>
+    SealContradicted = 206,
+
+    /// <summary>A folder's seal is not that of the release which was deployed or checked out there.</summary>
+    SealNotRecorded = 207,
 
     /// <summary>The signing key cannot be read, unlocked or used.</summary>
     InvalidSigningKey = 210,
@@ -287,4 +293,19 @@ public enum ErrorCode
 
     /// <summary>The socket that runs commands as the app's user does not answer.</summary>
     SandboxUnreachable = 610,
+
+    /// <summary>A shared path leads nowhere.</summary>
+    SharedPathDangling = 640,
+
+    /// <summary>Warning: the release holds something that the app does not get.</summary>
+    NotDelivered = 641,
+
+    /// <summary>Warning: a checkout has set aside a file that was changed on the server.</summary>
+    ServerFileSaved = 642,
+
+    /// <summary>Warning: a file's owner and permissions were not passed on to the next release.</summary>
+    PermissionsNotKept = 643,
+
+    /// <summary>Warning: a shared file is a SQLite database, which needs its folder shared.</summary>
+    SharedDatabase = 644,
 }

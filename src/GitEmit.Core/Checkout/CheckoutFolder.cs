@@ -1,3 +1,5 @@
+using GitEmit.Folders;
+using GitEmit.Ownership;
 using GitEmit.Storage;
 
 namespace GitEmit.Snapshots;
@@ -8,25 +10,11 @@ internal sealed class CheckoutFolder(string root)
 {
     public string Root => root;
 
+    public CheckoutNotes Notes { get; } = new(root);
+
     public static GitEmitException Blocked(string message) => new(ErrorCode.CheckoutBlocked, message);
 
-    /// <summary>The folders on the way to a path, outermost first.</summary>
-    public static IEnumerable<string> ParentsOf(string path)
-    {
-        for (int end = 0; (end = path.IndexOf('/', end + 1)) > 0;)
-        {
-            yield return path[..end];
-        }
-    }
-
-    /// <summary>The folder that holds a path; empty at the top.</summary>
-    public static string ParentOf(string path) => path[..Math.Max(0, path.LastIndexOf('/'))];
-
-    public static string NameOf(string path) => path[(path.LastIndexOf('/') + 1)..];
-
-    public static string Join(string parent, string name) => parent.Length == 0 ? name : $"{parent}/{name}";
-
-    public string FullPath(string path) => Path.Join(root, path.Replace('/', Path.DirectorySeparatorChar));
+    public string FullPath(string path) => RelativePaths.ToFullPath(root, path);
 
     /// <summary>A release may itself look like a bare repository, but never like a working copy.</summary>
     public void CheckIsNoRepository()
@@ -36,27 +24,33 @@ internal sealed class CheckoutFolder(string root)
             throw new GitEmitException(ErrorCode.WriteFailed, $"'{root}' is a file, not a folder. Give a folder.");
         }
 
-        if (RepositoryLayout.Find(CheckoutRecord.Exists(root) ? Path.Combine(root, ".git") : root) is not null)
+        if (RepositoryLayout.Find(Notes.Exist ? FullPath(NotesPlace.GitName) : root) is not null)
         {
             throw Blocked($"'{root}' is a git repository or a working copy, whose files a checkout would overwrite. Use another folder.");
         }
     }
 
-    /// <summary>Returns the paths of those sources that lie in the folder.</summary>
-    public List<string> CheckApartFrom(IEnumerable<string> sources, ReleaseLayout release)
-    {
-        var inside = new List<string>();
-        foreach (string source in sources)
-        {
-            string? path = RealPaths.Relative(root, source);
-            if (RealPaths.Relative(source, root) is not null || (path is not null && (release.Find(path) is not null || release.HasFolder(path))))
-            {
-                throw Blocked($"A checkout into '{root}' would write into its own source '{source}'. Use another folder.");
-            }
+    /// <summary>Where a source lies in the folder, if it does. It is then no part of the folder's content.</summary>
+    public List<string> PathsOf(IRepositorySource source) =>
+        PlaceOf(source) is { } place && RealPaths.Relative(root, place) is { Length: > 0 } path ? [path] : [];
 
-            inside.AddRange(path is null ? [] : [path]);
+    public void CheckApartFrom(IRepositorySource source, ReleaseLayout release)
+    {
+        if (PlaceOf(source) is not { } place)
+        {
+            return;
         }
 
-        return inside;
+        if (RealPaths.Relative(place, root) is not null || PathsOf(source).Exists(path => release.SpellingOf(path) is not null))
+        {
+            throw Blocked($"A checkout into '{root}' would write into its own source '{place}'. Use another folder.");
+        }
     }
+
+    private static string? PlaceOf(IRepositorySource source) => source switch
+    {
+        Repository repository => repository.Layout.SharedFolder,
+        Bundle bundle => bundle.Name,
+        _ => null,
+    };
 }

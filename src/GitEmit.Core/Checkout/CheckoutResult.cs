@@ -19,6 +19,6 @@ public sealed record CheckoutResult(ObjectId TreeId, ObjectId? CommitId, IReadOn
     /// <summary>Who signed the release. Null unless the checkout was given signers.</summary>
     public Signer? Signer { get; init; }
 
-    /// <summary>Files of the release that were not written, because the server has its own in their place.</summary>
+    /// <summary>Files of the release that were not written, and the server's files and permissions that had to give way.</summary>
     public IReadOnlyList<GitEmitDiagnostic> Warnings { get; init; } = [];
 }

@@ -1,3 +1,4 @@
+using GitEmit.Folders;
 using GitEmit.Objects;
 
 namespace GitEmit.Snapshots;
@@ -6,7 +7,7 @@ namespace GitEmit.Snapshots;
 /// Where new files wait. Each waits inside the folder that it is for, so it is on that folder's disk, takes its group and access rules,
 /// and shows before anything changes that the folder can be written. A new folder waits whole, and arrives by one rename.
 /// </summary>
-internal sealed class CheckoutStaging(CheckoutFolder folder, FolderSurvey survey, StringComparer names) : IDisposable
+internal sealed class CheckoutStaging(CheckoutFolder folder, FolderSurvey survey, StringComparer names, FolderAccess access) : IDisposable
 {
     public const string FolderName = ".gitemit-staging";
 
@@ -42,19 +43,32 @@ internal sealed class CheckoutStaging(CheckoutFolder folder, FolderSurvey survey
         return _staged[path] = staged;
     }
 
+    /// <summary>Hands the folders over once they are filled, inner ones first, since whoever may write to one could plant a link in it.</summary>
+    public void GiveFolders()
+    {
+        foreach (string staged in _staged.Values.OrderByDescending(path => path.Length))
+        {
+            access.Give(staged);
+        }
+    }
+
     public void Dispose()
     {
-        _made.ForEach(path => FileSystem.TryDelete(path));
+        foreach (string path in _made)
+        {
+            FileSystem.TryDelete(path);
+        }
+
         _made.Clear();
     }
 
     private string PlaceFor(string path)
     {
-        string parent = CheckoutFolder.ParentOf(path), name = CheckoutFolder.NameOf(path);
+        string parent = RelativePaths.ParentOf(path), name = RelativePaths.NameOf(path);
         string staged = Path.Join(FolderIn(parent), name);
         if (survey.Folders.TryGetValue(parent, out string? spelled))
         {
-            Arrivals.Add((CheckoutFolder.Join(spelled, name), staged));
+            Arrivals.Add((RelativePaths.Join(spelled, name), staged));
         }
 
         return staged;

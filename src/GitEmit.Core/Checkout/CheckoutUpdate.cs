@@ -1,46 +1,54 @@
+using GitEmit.Folders;
 using GitEmit.Objects;
+using GitEmit.Ownership;
 
 namespace GitEmit.Snapshots;
 
 /// <summary>Carries out a plan: all of it, or none.</summary>
-internal sealed class CheckoutUpdate(CheckoutFolder folder, ReleaseLayout release, CheckoutPlan plan, CheckoutRecord record) : IDisposable
+internal sealed class CheckoutUpdate(CheckoutFolder folder, ReleaseLayout release, CheckoutPlan plan, FolderAccess access) : IDisposable
 {
-    private readonly CheckoutStaging _staging = new(folder, plan.Survey, release.Names);
+    private readonly CheckoutStaging _staging = new(folder, plan.Survey, release.Names, access);
     private readonly UndoLog _log = new();
 
     /// <summary>Writes every new file beside its place. Nothing that is in use changes yet.</summary>
     public async Task StageAsync(FileWriter writer)
     {
-        plan.Survey.Leftovers.ForEach(path => FileSystem.Delete(folder.FullPath(path)));
+        foreach (string path in plan.Survey.Leftovers)
+        {
+            FileSystem.Delete(folder.FullPath(path));
+        }
+
         if (plan.ToRemove.Concat(plan.ToReplace).Select(folder.FullPath).FirstOrDefault(FileSystem.IsInUse) is { } held)
         {
-            throw new GitEmitException(ErrorCode.FileInUse, $"Another program holds '{held}', which the release changes. Nothing was changed. Stop that program, then run again.");
+            throw new GitEmitException(
+                ErrorCode.FileInUse, $"Another program holds '{held}', which the release changes. Nothing was changed. Stop that program, then run again.");
         }
 
         List<(TreeFile File, string Staged)> files = plan.ToWrite.ConvertAll(file => (file, _staging.Reserve(file)));
         await writer.WriteAsync(files).ConfigureAwait(false);
-        foreach ((TreeFile file, string staged) in files)
-        {
-            if (plan.ToReplace.TryGetValue(file.Path, out string? old))
-            {
-                KeepOwnerAndMode(folder.FullPath(old), staged, file.Mode);
-            }
-        }
+        SetPermissions(files);
     }
 
-    /// <param name="before">The paths that checkouts had written.</param>
-    /// <param name="after">Those that they will have written.</param>
     /// <param name="next">The record of the new release.</param>
-    public void Apply(IReadOnlyCollection<string> before, IReadOnlyCollection<string> after, ReleaseRecord next)
+    public void Apply(ReleaseRecord next)
     {
-        // If this is killed half way, the next checkout has to know the files of both releases.
+        HashSet<string> listed = plan.ListAfter();
         try
         {
-            record.SaveList(before.Union(after), _log);
-            plan.ToRemove.ForEach(path => _log.Remove(folder.FullPath(path), SparePlaceFor(path)));
-            _staging.Arrivals.ForEach(arrival => MoveIn(arrival.Path, arrival.Staged));
-            record.SaveList(after, _log);
-            record.SaveRelease(next, _log);
+            // If this is killed half way, the next checkout has to know the files of both releases.
+            folder.Notes.SaveList(plan.ListedBefore.Union(listed), access, _log);
+            foreach (string path in plan.ToRemove)
+            {
+                _log.Remove(folder.FullPath(path), Displace(path));
+            }
+
+            foreach ((string path, string staged) in _staging.Arrivals)
+            {
+                MoveIn(path, staged);
+            }
+
+            folder.Notes.SaveList(listed, access, _log);
+            folder.Notes.SaveRelease(next, access, _log);
         }
         catch (Exception exception) when (exception is GitEmitException || GitEmitException.IsFileError(exception))
         {
@@ -50,39 +58,76 @@ internal sealed class CheckoutUpdate(CheckoutFolder folder, ReleaseLayout releas
         _staging.Dispose();
         RemoveEmptiedFolders();
         Respell();
+        WarnOfSaved();
     }
 
     public void Dispose() => _staging.Dispose();
 
-    private void KeepOwnerAndMode(string old, string staged, EntryMode mode)
+    private static void TryRename(string from, string to)
     {
-        if (mode.IsRegularFile() && !FileSystem.KeepOwnerAndMode(old, staged, mode == EntryMode.Executable))
+        try
         {
-            plan.Warnings.Add(new GitEmitDiagnostic(ErrorCode.EntrySkipped, $"'{old}' keeps its permissions, but only root can keep its owner. Set the owner again, or check out as root."));
+            FileSystem.MoveFolder(from, to);
         }
+        catch (Exception exception) when (exception is GitEmitException || GitEmitException.IsFileError(exception))
+        {
+            // The next checkout tries again.
+        }
+    }
+
+    private void SetPermissions(List<(TreeFile File, string Staged)> files)
+    {
+        var handover = new PermissionHandover(folder, access);
+        foreach ((TreeFile file, string staged) in files)
+        {
+            access.Give(staged);
+            if (plan.ToReplace.TryGetValue(file.Path, out string? old))
+            {
+                handover.ToFile(old, staged, file.Mode, plan.Survey.Mutable.Contains(old), plan.Drifted.Contains(old));
+            }
+        }
+
+        _staging.GiveFolders();
+        handover.AddWarnings(plan.Warnings);
     }
 
     private void MoveIn(string path, string staged)
     {
         if (plan.ToReplace.TryGetValue(path, out string? old))
         {
-            _log.Replace(staged, folder.FullPath(old), SparePlaceFor(old));
+            _log.Replace(staged, folder.FullPath(old), Displace(old));
             return;
         }
 
         // The plan has seen to it that a folder in a file's place holds nothing by now but folders.
         if (plan.Survey.Folders.TryGetValue(path, out old))
         {
-            _log.Remove(folder.FullPath(old), SparePlaceFor(old));
+            _log.RemoveEmptyFolders(folder.FullPath(old), Displace(old));
         }
 
         _log.Add(staged, folder.FullPath(path));
     }
 
-    /// <summary>Where a file can be moved out of sight. No release has the name <c>.git</c>.</summary>
-    private string SparePlaceFor(string path) => plan.Survey.MountOf(path) is { } mount
-        ? Path.Join(Directory.CreateDirectory(Path.Join(_staging.FolderIn(mount), ".git")).FullName, Path.GetRandomFileName())
-        : record.NewSparePath();
+    /// <summary>
+    /// Where a file can be moved out of sight: for good if it is the server's, and otherwise until the checkout ends.
+    /// Nothing can be renamed out of a mount, so from there the server's file is copied. No release has the name <c>.git</c>.
+    /// </summary>
+    private string Displace(string path)
+    {
+        string? saved = plan.ToSave.Contains(path) ? folder.Notes.NewSavedPath(path, access) : null;
+        if (plan.Survey.MountOf(path) is not { } mount)
+        {
+            return saved ?? folder.Notes.NewSparePath(access);
+        }
+
+        if (saved is not null && FileKinds.IsRegular(folder.FullPath(path)))
+        {
+            File.Copy(folder.FullPath(path), saved);
+        }
+
+        string spare = Directory.CreateDirectory(Path.Join(_staging.FolderIn(mount), NotesPlace.GitName)).FullName;
+        return Path.Join(spare, Path.GetRandomFileName());
+    }
 
     private GitEmitException TakeBack(Exception failure)
     {
@@ -99,10 +144,12 @@ internal sealed class CheckoutUpdate(CheckoutFolder folder, ReleaseLayout releas
 
     private void RemoveEmptiedFolders()
     {
-        IEnumerable<string> emptied = plan.ToRemove.SelectMany(CheckoutFolder.ParentsOf).Distinct().Where(path => release.SpellingOf(path) is null && release.FindAbove(path) is null);
-        foreach (string path in emptied.OrderByDescending(path => path.Length))
+        foreach (string path in RelativePaths.FoldersOf(plan.ToRemove, StringComparer.Ordinal).OrderByDescending(path => path.Length))
         {
-            FileSystem.DeleteIfEmpty(folder.FullPath(path));
+            if (release.SpellingOf(path) is null && release.FindAbove(path) is null)
+            {
+                FileSystem.DeleteIfEmpty(folder.FullPath(path));
+            }
         }
     }
 
@@ -114,24 +161,26 @@ internal sealed class CheckoutUpdate(CheckoutFolder folder, ReleaseLayout releas
             return;
         }
 
-        foreach (string path in plan.Survey.Files.Concat(plan.Survey.Folders).Except(plan.ToRemove).Except(plan.ServerPaths).OrderByDescending(path => path.Length))
+        IEnumerable<string> staying = plan.Survey.Files.Concat(plan.Survey.Folders).Except(plan.ToRemove).Except(plan.ServerPaths);
+        foreach (string path in staying.OrderByDescending(path => path.Length))
         {
-            if (release.SpellingOf(path) is { } spelled && CheckoutFolder.NameOf(spelled) is var name && name != CheckoutFolder.NameOf(path))
+            string name = RelativePaths.NameOf(release.SpellingOf(path) ?? path);
+            if (name != RelativePaths.NameOf(path))
             {
-                TryRename(folder.FullPath(path), folder.FullPath(CheckoutFolder.Join(CheckoutFolder.ParentOf(path), name)));
+                TryRename(folder.FullPath(path), folder.FullPath(RelativePaths.Join(RelativePaths.ParentOf(path), name)));
             }
         }
+    }
 
-        static void TryRename(string from, string to)
+    private void WarnOfSaved()
+    {
+        if (plan.ToSave.Count > 0)
         {
-            try
-            {
-                FileSystem.MoveFolder(from, to);
-            }
-            catch (Exception exception) when (exception is GitEmitException || GitEmitException.IsFileError(exception))
-            {
-                // The next checkout tries again.
-            }
+            string paths = RelativePaths.List([.. plan.ToSave.Order(StringComparer.Ordinal)]);
+            plan.Warnings.Add(new GitEmitDiagnostic(
+                ErrorCode.ServerFileSaved,
+                $"{paths} held other bytes than a checkout had written, and gave way to the release. The old content is in "
+                + $"'{folder.Notes.SavedFolder}': take what you need, then delete that folder. To keep a path, exclude it, or make it mutable in the seal."));
         }
     }
 }

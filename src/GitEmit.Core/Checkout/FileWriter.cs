@@ -1,4 +1,5 @@
 using System.Buffers;
+using GitEmit.Folders;
 using GitEmit.Objects;
 
 namespace GitEmit.Snapshots;
@@ -163,10 +164,10 @@ internal sealed class FileWriter(IObjectSource objects, FolderStore held, Releas
     /// <summary>Windows has one kind of link for files and another for folders.</summary>
     private bool LeadsToFolder(string link, string target)
     {
-        string path = CheckoutFolder.ParentOf(link);
+        string path = RelativePaths.ParentOf(link);
         foreach (string name in target.Split('/').Where(name => name is not ("" or ".")))
         {
-            path = name == ".." ? CheckoutFolder.ParentOf(path) : CheckoutFolder.Join(path, name);
+            path = name == ".." ? RelativePaths.ParentOf(path) : RelativePaths.Join(path, name);
         }
 
         return path.Length == 0 || release.HasFolder(path);

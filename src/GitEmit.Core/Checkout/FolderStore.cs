@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using GitEmit.Objects;
+using GitEmit.Ownership;
 using GitEmit.Storage;
 
 namespace GitEmit.Snapshots;
@@ -17,18 +18,27 @@ internal sealed class FolderStore(ObjectFormat format) : ObjectStore(format, "th
     private readonly Dictionary<ObjectId, Place> _places = [];
     private readonly ConcurrentDictionary<string, SourceFile?> _hashed = new(StringComparer.Ordinal);
 
-    /// <summary>Adds what the last checkout put into a folder, and returns those files; none if the record is missing or unsound.</summary>
-    public IReadOnlyList<TreeFile> AddRecorded(CheckoutFolder folder)
-    {
-        if (ReleaseRecord.ReadIfSound(folder.Root) is not { } record || record.Tree.Format != Format)
-        {
-            return [];
-        }
+    /// <summary>Files whose hash was seen to be right while they were copied.</summary>
+    private readonly ConcurrentDictionary<string, (EntryMode Mode, ObjectId Id)> _copied = new(StringComparer.Ordinal);
 
+    private FolderStore? _byOtherHash;
+
+    /// <summary>Adds what the last checkout put into a folder, and returns those files; none if the record is missing or unsound.</summary>
+    public IReadOnlyList<TreeFile> AddRecorded(CheckoutFolder folder, ReleaseRecord? record)
+    {
         try
         {
-            IReadOnlyList<TreeFile> files = record.ToStore().ListFilesAsync(record.Tree).AsTask().GetAwaiter().GetResult();
-            _commits.AddRange(record.Commit is { } commit && !_commits.Contains(commit) ? [commit] : []);
+            IReadOnlyList<TreeFile> files = record?.ListFiles() ?? [];
+            if (record?.Tree.Format != Format)
+            {
+                return files;
+            }
+
+            if (record.Commit is { } commit && !_commits.Contains(commit))
+            {
+                _commits.Add(commit);
+            }
+
             foreach (GitObject item in record.Proof.Concat(record.Trees))
             {
                 _recorded.Add(item);
@@ -55,11 +65,29 @@ internal sealed class FolderStore(ObjectFormat format) : ObjectStore(format, "th
     /// <summary>Lets a remote send only what these folders lack. Call it before the first read.</summary>
     public void OfferTo(IObjectSource objects) => (objects as IReusesObjects)?.Offer(this, [.. _commits]);
 
-    /// <summary>A file with its id; null if it is missing, special or unreadable. Each is read once.</summary>
-    public SourceFile? Hashed(string fullPath) => _hashed.GetOrAdd(fullPath, Hash);
+    /// <summary>What a path holds now, by either hash; null if it is missing, special or unreadable. Each file is read once.</summary>
+    public TreeFile? Inspect(CheckoutFolder folder, string path, ObjectFormat hash)
+    {
+        if (hash != Format)
+        {
+            return LazyInitializer.EnsureInitialized(ref _byOtherHash, () => new FolderStore(hash)).Inspect(folder, path, hash);
+        }
+
+        string fullPath = folder.FullPath(path);
+        if (_copied.TryGetValue(fullPath, out (EntryMode Mode, ObjectId Id) copied))
+        {
+            return new TreeFile(path, copied.Mode, copied.Id);
+        }
+
+        return Hashed(fullPath) is { } file ? new TreeFile(path, file.Mode!.Value, file.Id) : null;
+    }
 
     /// <summary>Call it when files have changed. A source that outlives the checkout may still ask for them.</summary>
-    public void Forget() => _hashed.Clear();
+    public void Forget()
+    {
+        _hashed.Clear();
+        _copied.Clear();
+    }
 
     /// <summary>
     /// Hands a blob to a reader in one pass, hashing it on the way, where <see cref="TryOpen"/> would read it twice.
@@ -72,10 +100,11 @@ internal sealed class FolderStore(ObjectFormat format) : ObjectStore(format, "th
             try
             {
                 // A log or a database may have grown beyond the free space, so a large file is hashed before it is copied.
-                if (Inspect(place.FullPath) is { } file && (file.Size <= MostBytesOnTrust || Hashed(place.FullPath)?.Id == id))
+                if (LookUp(place.FullPath) is { } file && (file.Size <= MostBytesOnTrust || Hashed(place.FullPath)?.Id == id))
                 {
                     using var content = new ObjectContent(id, ObjectType.Blob, file.Size, file.Open(), Name);
                     read(content);
+                    _copied[place.FullPath] = (file.Mode!.Value, id);
                     return true;
                 }
             }
@@ -97,8 +126,10 @@ internal sealed class FolderStore(ObjectFormat format) : ObjectStore(format, "th
     private static bool IsDrift(GitEmitException exception) =>
         exception.Code is ErrorCode.DamagedData or ErrorCode.FileMissing or ErrorCode.FileUnreadable or ErrorCode.FileChanged;
 
-    private static SourceFile? Inspect(string fullPath) =>
+    private static SourceFile? LookUp(string fullPath) =>
         Path.Exists(fullPath) && SourceFile.Inspect(SnapshotFile.InFolder(fullPath, fullPath), FileModes.Auto) is { Mode: not null } file ? file : null;
+
+    private SourceFile? Hashed(string fullPath) => _hashed.GetOrAdd(fullPath, Hash);
 
     private SourceFile? Find(ObjectId id)
     {
@@ -117,7 +148,7 @@ internal sealed class FolderStore(ObjectFormat format) : ObjectStore(format, "th
     {
         try
         {
-            SourceFile? file = Inspect(fullPath);
+            SourceFile? file = LookUp(fullPath);
             file?.Hash(Format, null, null, CancellationToken.None);
             return file;
         }

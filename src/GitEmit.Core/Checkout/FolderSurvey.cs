@@ -1,22 +1,24 @@
-using System.IO.Enumeration;
+using GitEmit.Folders;
+using GitEmit.Ownership;
 using GitEmit.Storage;
 
 namespace GitEmit.Snapshots;
 
-/// <summary>Lists a folder that people and services live in. It follows no link, and enters nothing that is somebody else's.</summary>
+/// <summary>Sorts what is in a folder that people and services live in, before anything there is changed. It enters nothing that is somebody else's.</summary>
 /// <param name="folder">The folder.</param>
 /// <param name="names">Which names the disk takes for one.</param>
-/// <param name="isExcluded">Says of a path, and whether it is a folder, that it must be left alone.</param>
+/// <param name="policy">Says what must be left alone.</param>
 /// <param name="holdsRelease">Whether a folder holds files of the old or the new release, and so has to be entered whoever owns it.</param>
-internal sealed class FolderSurvey(CheckoutFolder folder, StringComparer names, Func<string, bool, bool> isExcluded, Func<string, bool> holdsRelease)
+internal sealed class FolderSurvey(CheckoutFolder folder, StringComparer names, PathPolicy policy, Func<string, bool> holdsRelease) : IFolderVisitor
 {
-    private static readonly EnumerationOptions Everything = new() { AttributesToSkip = 0, IgnoreInaccessible = false };
-
     /// <summary>Files, links and special files, as the disk spells them.</summary>
     public List<string> Files { get; } = [];
 
+    /// <summary>Those of <see cref="Files"/> that the server may change.</summary>
+    public HashSet<string> Mutable { get; } = new(names);
+
     /// <summary>The folders that were entered, the top one too.</summary>
-    public HashSet<string> Folders { get; } = new(names);
+    public HashSet<string> Folders { get; } = new(names) { "" };
 
     /// <summary>Those of <see cref="Folders"/> that are on another disk than their parent.</summary>
     public HashSet<string> Mounts { get; } = new(names);
@@ -26,66 +28,80 @@ internal sealed class FolderSurvey(CheckoutFolder folder, StringComparer names, 
     /// <summary>Mounts, folders of other users, and folders that cannot be listed.</summary>
     public List<string> OthersFolders { get; } = [];
 
+    /// <summary>Names that are not UTF-8, which can be neither read nor removed.</summary>
+    public List<string> Misnamed { get; } = [];
+
     /// <summary>What killed checkouts have left.</summary>
     public List<string> Leftovers { get; } = [];
 
     public FolderSurvey Run(CancellationToken cancellationToken)
     {
-        for (var pending = new Queue<string>([""]); pending.TryDequeue(out string? parent);)
-        {
-            cancellationToken.ThrowIfCancellationRequested();
-            foreach ((string name, bool isFolder) in List(parent))
-            {
-                string path = CheckoutFolder.Join(parent, name);
-                if (name == CheckoutStaging.FolderName)
-                {
-                    Leftovers.Add(path);
-                }
-                else if (IsRecord(path, name, isFolder) || isExcluded(path, isFolder))
-                {
-                    Excluded.Add(path);
-                }
-                else if (!isFolder)
-                {
-                    Files.Add(path);
-                }
-                else if (MayEnter(path))
-                {
-                    pending.Enqueue(path);
-                }
-                else
-                {
-                    OthersFolders.Add(path);
-                }
-            }
-
-            GitLimits.Current.Check(Limit.Entries, Files.Count + pending.Count, folder.Root);
-        }
-
+        FolderWalker.Walk(folder.Root, "", this, cancellationToken);
         return this;
     }
 
     /// <summary>The innermost mount that a path lies in, or null.</summary>
-    public string? MountOf(string path) => Mounts.Count == 0 ? null : CheckoutFolder.ParentsOf(path).LastOrDefault(Mounts.Contains);
+    public string? MountOf(string path) => Mounts.Count == 0 ? null : RelativePaths.ParentsOf(path).LastOrDefault(Mounts.Contains);
 
-    /// <summary>Whether a path lies in a repository or a working copy below the top.</summary>
-    public Func<string, bool> InRepository()
+    /// <summary>The repositories and working copies below the top.</summary>
+    public HashSet<string> FindRepositories() =>
+        [.. Folders.Where(path => path.Length > 0 && RepositoryLayout.Find(folder.FullPath(path)) is not null)];
+
+    bool IFolderVisitor.Visit(FolderEntry entry)
     {
-        HashSet<string> repositories = [.. Folders.Where(path => path.Length > 0 && RepositoryLayout.Find(folder.FullPath(path)) is not null)];
-        return path => repositories.Count > 0 && CheckoutFolder.ParentsOf(path).Any(repositories.Contains);
+        string path = Spelled(entry);
+        if (path.EndsWith(CheckoutStaging.FolderName, StringComparison.Ordinal) && RelativePaths.NameOf(path) == CheckoutStaging.FolderName)
+        {
+            Leftovers.Add(path);
+            return false;
+        }
+
+        PathOwner owner = policy.OwnerOf(entry);
+        if (owner is PathOwner.Excluded or PathOwner.Notes)
+        {
+            Excluded.Add(path);
+            return false;
+        }
+
+        if (entry.IsFolder)
+        {
+            return VisitFolder(path, entry.FullPath);
+        }
+
+        (entry.IsMisnamed ? Misnamed : Files).Add(path);
+        if (owner == PathOwner.Mutable)
+        {
+            Mutable.Add(path);
+        }
+
+        return owner == PathOwner.Release;
     }
 
-    private bool IsRecord(string path, string name, bool isFolder) => names.Equals(path, ".git") || (isFolder && name == ".git" && HoldsOnlyRecord(path));
-
-    private bool HoldsOnlyRecord(string path) => CheckoutRecord.Exists(folder.FullPath(CheckoutFolder.ParentOf(path))) && CheckoutPlace.IsAllOf(folder.FullPath(path));
-
-    private bool MayEnter(string path)
+    void IFolderVisitor.CannotList(FolderEntry entry, Exception failure)
     {
-        string fullPath = folder.FullPath(path);
-        bool isMount = FileSystem.IsMountPoint(fullPath);
-        if (!holdsRelease(path))
+        string path = entry.Path.Length == 0 ? "" : Spelled(entry);
+        if (failure is not UnauthorizedAccessException || path.Length == 0 || holdsRelease(path))
         {
-            return !isMount && !FileSystem.BelongsToAnother(fullPath, folder.Root);
+            throw GitEmitException.ReadFailed(entry.FullPath, failure);
+        }
+
+        Folders.Remove(path);
+        OthersFolders.Add(path);
+    }
+
+    /// <summary>A tree composes accents, which a disk may not.</summary>
+    private string Spelled(FolderEntry entry) => System.Text.Ascii.IsValid(entry.Path)
+        ? entry.Path
+        : Path.GetRelativePath(folder.Root, entry.FullPath).Replace(Path.DirectorySeparatorChar, '/');
+
+    private bool VisitFolder(string path, string fullPath)
+    {
+        bool isMount = FileSystem.IsMountPoint(fullPath);
+        bool isOthers = isMount || FileSystem.BelongsToAnother(fullPath, folder.Root);
+        if (isOthers && !holdsRelease(path))
+        {
+            OthersFolders.Add(path);
+            return false;
         }
 
         if (isMount)
@@ -93,30 +109,7 @@ internal sealed class FolderSurvey(CheckoutFolder folder, StringComparer names, 
             Mounts.Add(path);
         }
 
+        Folders.Add(path);
         return true;
-    }
-
-    private List<(string Name, bool IsFolder)> List(string path)
-    {
-        try
-        {
-            List<(string, bool)> entries = [.. new FileSystemEnumerable<(string, bool)>(folder.FullPath(path), Describe, Everything)];
-            Folders.Add(path);
-            return entries;
-        }
-        catch (UnauthorizedAccessException) when (path.Length > 0 && !holdsRelease(path))
-        {
-            OthersFolders.Add(path);
-            return [];
-        }
-        catch (Exception exception) when (GitEmitException.IsFileError(exception))
-        {
-            throw GitEmitException.ReadFailed(folder.FullPath(path), exception);
-        }
-
-        // Asking for attributes costs a system call, so only folders are asked.
-        static (string, bool) Describe(ref FileSystemEntry entry) => (
-            entry.FileName.ToString(),
-            entry.IsDirectory && ((entry.Attributes & FileAttributes.ReparsePoint) == 0 || entry.ToFileSystemInfo().LinkTarget is null));
     }
 }

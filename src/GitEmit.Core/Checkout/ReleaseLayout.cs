@@ -1,4 +1,5 @@
 using System.Text;
+using GitEmit.Folders;
 using GitEmit.Objects;
 
 namespace GitEmit.Snapshots;
@@ -22,7 +23,7 @@ internal sealed class ReleaseLayout
         string lastFolder = "";
         foreach (TreeFile file in files)
         {
-            string folder = CheckoutFolder.ParentOf(file.Path);
+            string folder = RelativePaths.ParentOf(file.Path);
             if (folder != lastFolder)
             {
                 AddFolders(file.Path);
@@ -52,15 +53,22 @@ internal sealed class ReleaseLayout
     public string? SpellingOf(string path) => _folders.TryGetValue(path, out string? spelled) ? spelled : Find(path)?.Path;
 
     /// <summary>The entry that stands where a folder on the way to this path would have to be.</summary>
-    public TreeFile? FindAbove(string path) => CheckoutFolder.ParentsOf(path).Select(Find).FirstOrDefault(file => file is not null);
+    public TreeFile? FindAbove(string path) => RelativePaths.ParentsOf(path).Select(Find).FirstOrDefault(file => file is not null);
 
-    /// <summary>Whether a path is this one, or lies below it.</summary>
-    public bool Covers(string outer, string path) =>
-        path.Length >= outer.Length && (path.Length == outer.Length || path[outer.Length] == '/') && Names.Equals(path[..outer.Length], outer);
+    /// <summary>The entry at a path, or all that lie below it.</summary>
+    public List<TreeFile> FilesAt(string path)
+    {
+        if (Find(path) is { } only)
+        {
+            return [only];
+        }
+
+        return HasFolder(path) ? [.. Files.Where(file => RelativePaths.Below(path, file.Path, Names) is not null)] : [];
+    }
 
     private static void CheckName(string path, EntryMode mode, string shown)
     {
-        string name = CheckoutFolder.NameOf(path);
+        string name = RelativePaths.NameOf(path);
         string? problem = EntryNames.FindProblem(name, mode) ?? FindDiskProblem(name);
         if (problem is not null)
         {
@@ -100,7 +108,7 @@ internal sealed class ReleaseLayout
     /// <summary>Two folders that differ only in case become one, which harms no file.</summary>
     private void AddFolders(string path)
     {
-        foreach (string folder in CheckoutFolder.ParentsOf(path).Where(_folders.Add))
+        foreach (string folder in RelativePaths.ParentsOf(path).Where(_folders.Add))
         {
             CheckName(folder, EntryMode.Tree, path);
             if (Find(folder) is { } file)

@@ -1,11 +1,23 @@
-using System.IO.Enumeration;
+using GitEmit.Folders;
 
 namespace GitEmit.Snapshots;
 
-/// <summary>Lists everything below a folder but its subfolders, its own <c>.git</c> and the records of checkouts. It follows no symbolic link.</summary>
-internal static class FolderScanner
+/// <summary>Lists the files that a snapshot of a folder takes.</summary>
+internal sealed class FolderScanner : IFolderVisitor
 {
-    private static readonly EnumerationOptions Everything = new() { AttributesToSkip = 0, IgnoreInaccessible = false };
+    private readonly string _folder;
+    private readonly PathGlobs _exclude;
+    private readonly HashSet<string> _outputs = new(StringComparer.OrdinalIgnoreCase);
+    private readonly List<SnapshotFile> _files = [];
+
+    private FolderScanner(string folder, PathGlobs exclude, IEnumerable<string> outputs)
+    {
+        (_folder, _exclude) = (folder, exclude);
+        foreach (string output in outputs)
+        {
+            _outputs.Add(FileSystem.NameInTree(RealPaths.Relative(folder, output) ?? "", folder));
+        }
+    }
 
     /// <param name="folder">A full path.</param>
     /// <param name="exclude">Paths to leave out.</param>
@@ -18,63 +30,34 @@ internal static class FolderScanner
             throw new GitEmitException(ErrorCode.FileMissing, $"'{folder}' is a file, not a folder. Give the folder that holds it.");
         }
 
-        var skipped = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
-        foreach (string output in outputs)
-        {
-            skipped.Add(FileSystem.NameInTree(RealPaths.Relative(folder, output) ?? "", folder));
-        }
-
-        GitLimits limits = GitLimits.Current;
-        var files = new List<SnapshotFile>();
-        var pending = new Queue<Item>();
-        pending.Enqueue(new Item(subFolder, Path.Join(folder, subFolder), IsFolder: true));
-        while (pending.TryDequeue(out Item? parent))
-        {
-            foreach (Item item in List(parent))
-            {
-                if (item.Path == ".git" || IsOutput(item) || exclude.Matches(item.Path, item.IsFolder)
-                    || (item.IsFolder && item.Path.EndsWith("/.git", StringComparison.Ordinal) && CheckoutPlace.IsAllOf(item.FullPath)))
-                {
-                    continue;
-                }
-
-                if (item.IsFolder)
-                {
-                    pending.Enqueue(item);
-                }
-                else
-                {
-                    files.Add(SnapshotFile.InFolder(item.Path, item.FullPath));
-                }
-            }
-
-            limits.Check(Limit.Entries, files.Count, folder);
-        }
-
-        return files;
-
-        // The user may have typed the repository's name in other letter case than it has on the disk.
-        bool IsOutput(Item item) => skipped.TryGetValue(item.Path, out string? typed) && (typed == item.Path || FileSystem.IgnoresCase(folder));
+        var scanner = new FolderScanner(folder, exclude, outputs);
+        FolderWalker.Walk(folder, subFolder, scanner, CancellationToken.None);
+        return scanner._files;
     }
 
-    private static List<Item> List(Item parent)
+    public bool Visit(FolderEntry entry)
     {
-        string prefix = parent.Path.Length == 0 ? "" : parent.Path + "/";
-        try
+        if (NotesPlace.IsPassedOver(entry, isStrict: false) || IsOutput(entry) || _exclude.Matches(entry.Path, entry.IsFolder))
         {
-            return [.. new FileSystemEnumerable<Item>(parent.FullPath, ToItem, Everything)];
-        }
-        catch (Exception exception) when (GitEmitException.IsFileError(exception))
-        {
-            throw GitEmitException.ReadFailed(parent.FullPath, exception);
+            return false;
         }
 
-        // Asking for attributes costs a system call, so only folders are asked.
-        Item ToItem(ref FileSystemEntry entry) => new(
-            FileSystem.NameInTree(string.Concat(prefix, entry.FileName), parent.FullPath),
-            entry.ToFullPath(),
-            entry.IsDirectory && ((entry.Attributes & FileAttributes.ReparsePoint) == 0 || entry.ToFileSystemInfo().LinkTarget is null));
+        if (entry.IsMisnamed)
+        {
+            throw GitEmitException.ReadFailed(entry.FullPath, new FileNotFoundException());
+        }
+
+        if (!entry.IsFolder)
+        {
+            _files.Add(SnapshotFile.InFolder(entry.Path, entry.FullPath));
+        }
+
+        return true;
     }
 
-    private sealed record Item(string Path, string FullPath, bool IsFolder);
+    public void CannotList(FolderEntry folder, Exception failure) => throw GitEmitException.ReadFailed(folder.FullPath, failure);
+
+    /// <summary>The user may have typed the repository's name in other letter case than it has on the disk.</summary>
+    private bool IsOutput(FolderEntry entry) =>
+        _outputs.TryGetValue(entry.Path, out string? typed) && (typed == entry.Path || FileSystem.IgnoresCase(_folder));
 }

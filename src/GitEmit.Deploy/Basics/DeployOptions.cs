@@ -71,6 +71,9 @@ public sealed record DeployOptions
     /// <summary>How long the way back may go on after a request to stop. systemd kills a service after 90 seconds.</summary>
     internal TimeSpan StopPatience { get; init; } = TimeSpan.FromSeconds(60);
 
+    /// <summary>Whether anything runs in a release's folder before it goes live.</summary>
+    internal bool RunsCommands => Before is not null || Try is not null;
+
     /// <summary>The settings without the commands and the address, which may hold secrets.</summary>
     public override string ToString() => $"DeployOptions {{ Revision = {Revision}, Shared = {string.Join(';', Shared)}, Releases = {Releases} }}";
 

@@ -5,66 +5,58 @@ using GitEmit.Storage;
 
 namespace GitEmit.Deploy.Releases;
 
-/// <summary>
-/// Fills the folder of a new release. What a kept release has is copied from there and hashed on the way. It is never hard-linked,
-/// since an edit to a live file would then spoil the way back too.
-/// </summary>
+/// <summary>Fills the folder of a new release, and links the shared paths into it.</summary>
 internal sealed class ReleaseStager(RootFolder root, IObjectSource objects, DeployOptions options, CancellationToken cancellationToken)
 {
-    private readonly FolderStore _held = new(objects.Format);
+    private readonly FreshCheckout _checkout = new(objects, options.Progress, cancellationToken);
     private readonly SharedPaths _shared = new(root, options.Shared);
-    private string? _live;
+
+    /// <summary>What the app loses sight of, which is true only once the staged release has gone live.</summary>
+    public List<GitEmitDiagnostic> LeftBehind { get; } = [];
+
+    /// <summary>Ends the staging of a release in which commands have run.</summary>
+    public static void Finish(RootFolder root, string name, CancellationToken cancellationToken) =>
+        new DeployedFolder(root.FolderOf(name), cancellationToken).Finish(root.ReadAccess());
 
     /// <summary>Tells the source what the current and the previous release hold. Call it before the first read.</summary>
-    public void Offer(RootState? state)
-    {
-        foreach (KeptRelease kept in state?.Releases.Take(2).Reverse() ?? [])
-        {
-            _live = root.FolderOf(kept.Name);
-            _held.AddRecorded(new CheckoutFolder(_live));
-        }
-
-        _held.OfferTo(objects);
-    }
+    public void Offer(RootState? state) => _checkout.Reuse((state?.Releases ?? []).Take(2).Reverse().Select(kept => root.FolderOf(kept.Name)));
 
     /// <summary>Reads the release's paths, and throws unless they can be written here.</summary>
     public async Task<ReleaseLayout> ReadLayoutAsync(Release release)
     {
-        var layout = new ReleaseLayout(await objects.ListFilesAsync(release.Tree, cancellationToken).ConfigureAwait(false), FileSystem.NameComparer(root.Releases));
+        ReleaseLayout layout = await _checkout.ReadLayoutAsync(release, root.Releases).ConfigureAwait(false);
         _shared.CheckFit(layout);
-        return layout.Files.Any(file => file.Mode != EntryMode.Submodule && !IsShared(layout, file))
-            ? layout
-            : throw CheckoutFolder.Blocked($"The release {release.Commit ?? release.Tree} has no files, but for shared ones, so there is nothing to run. Name another revision.");
+        if (!layout.Files.Except(_shared.Paths.SelectMany(layout.FilesAt)).Any(file => file.Mode != EntryMode.Submodule))
+        {
+            throw new GitEmitException(
+                ErrorCode.CheckoutBlocked,
+                $"The release {release.Commit ?? release.Tree} has no files, but for shared ones, so there is nothing to run. Name another revision.");
+        }
+
+        return layout;
     }
 
     public async Task StageAsync(Release release, ReleaseLayout layout, string name, List<GitEmitDiagnostic> warnings)
     {
-        var folder = new CheckoutFolder(root.FolderOf(name));
-        ReleaseLayout own = _shared.Paths.Count == 0 ? layout : new ReleaseLayout([.. layout.Files.Where(file => !IsShared(layout, file))], layout.Names);
-        LiveRelease? live = Directory.Exists(_live) ? new LiveRelease(new ReleaseFolder(_live, cancellationToken)) : null;
-        List<string> folders = ["", .. own.Folders.Union(_shared.Paths.SelectMany(CheckoutFolder.ParentsOf)).OrderBy(path => path.Length)];
-        foreach (string path in folders)
+        FolderAccess access = root.ReadAccess();
+        access.CreateFolder(root.Releases);
+        var content = new SharedContent(root, _shared, _checkout, layout);
+        await content.SeedAsync(access).ConfigureAwait(false);
+        content.AddWarnings(warnings);
+
+        var target = new FreshTarget(root.FolderOf(name), _shared.LinksFor(name), access) { AwaitsCommands = options.RunsCommands };
+        await _checkout.WriteAsync(release, layout, target, warnings).ConfigureAwait(false);
+        if (_checkout.Live is { } live)
         {
-            Directory.CreateDirectory(folder.FullPath(path));
-            live?.PassOnInherited(path, folder);
+            LiveRelease.WarnOfWhatStays(live, _shared.Paths, LeftBehind);
         }
-
-        // The links come before the files, so that no link of the release's can lie on the way to one.
-        var writer = new FileWriter(objects, _held, layout, options.Progress, cancellationToken) { WillBeFlushed = true };
-        await _shared.SeedAsync(layout, writer).ConfigureAwait(false);
-        _shared.Link(folder);
-        await writer.WriteAsync([.. own.Files.Select(file => (file, folder.FullPath(file.Path)))]).ConfigureAwait(false);
-
-        ReleaseRecord record = await ReleaseRecord.CaptureAsync(objects, release, cancellationToken).ConfigureAwait(false) with { ServerPaths = _shared.Paths };
-        string recordPath = folder.FullPath(ReleaseRecord.RelativePath);
-        Directory.CreateDirectory(Path.GetDirectoryName(recordPath)!);
-        await File.WriteAllBytesAsync(recordPath, GitText.Encode(record.ToText()), cancellationToken).ConfigureAwait(false);
-        live?.PassOnPermissions(own, folders, folder, warnings, cancellationToken);
-        live?.WarnOfWhatStays(_shared, warnings);
     }
 
     /// <summary>Whether a kept release was staged with just these shared paths.</summary>
-    public bool HasSameShared(KeptRelease kept) => ReleaseRecord.ReadIfSound(root.FolderOf(kept.Name))?.ServerPaths.SequenceEqual(_shared.Paths) == true;
-
-    private bool IsShared(ReleaseLayout layout, TreeFile file) => _shared.Paths.Any(path => layout.Covers(path, file.Path));
+    public bool HasSameShared(KeptRelease kept)
+    {
+        string folder = root.FolderOf(kept.Name);
+        DeployedFolder deployed = _checkout.Live?.Root == folder ? _checkout.Live : new DeployedFolder(folder, cancellationToken);
+        return deployed.Shared.SequenceEqual(_shared.Paths);
+    }
 }

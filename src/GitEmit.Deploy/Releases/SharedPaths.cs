@@ -1,4 +1,5 @@
 using GitEmit.Deploy.State;
+using GitEmit.Folders;
 using GitEmit.Objects;
 using GitEmit.Snapshots;
 using GitEmit.Verification;
@@ -26,7 +27,10 @@ internal sealed class SharedPaths
             }
 
             paths.Add(path);
-            _typedAsFolders.UnionWith(slashed.EndsWith('/') ? [path] : []);
+            if (slashed.EndsWith('/'))
+            {
+                _typedAsFolders.Add(path);
+            }
         }
 
         Paths = [.. paths];
@@ -42,8 +46,10 @@ internal sealed class SharedPaths
     /// <summary>In order, with no final slash.</summary>
     public IReadOnlyList<string> Paths { get; }
 
-    /// <summary>The same as globs, which match only from the top.</summary>
-    public IReadOnlyList<string> Globs => [.. Paths.Select(path => "/" + path)];
+    /// <summary>The same with a final slash for each that was given as a folder.</summary>
+    public IReadOnlyList<string> AsTyped => [.. Paths.Select(path => IsFolder(path) ? path + "/" : path)];
+
+    public bool IsFolder(string path) => _typedAsFolders.Contains(path);
 
     /// <summary>Throws unless each link can be made in a real folder of the release.</summary>
     public void CheckFit(ReleaseLayout release)
@@ -52,65 +58,40 @@ internal sealed class SharedPaths
         {
             if (release.FindAbove(path) is { } file)
             {
-                throw CheckoutFolder.Blocked($"The shared path '{path}' would lie in '{GitText.Printable(file.Path)}', which is no folder in this release. Share another path, or correct the release.");
-            }
-        }
-    }
-
-    /// <summary>Gives each path that <c>shared</c> lacks what the release has there, whole or not at all. What exists is never touched.</summary>
-    public async Task SeedAsync(ReleaseLayout release, FileWriter writer)
-    {
-        foreach (string path in Paths.Where(path => !Path.Exists(PlaceOf(path))))
-        {
-            string parent = Directory.CreateDirectory(Path.GetDirectoryName(PlaceOf(path))!).FullName;
-            string staging = Path.Join(parent, CheckoutStaging.FolderName), seed = Path.Join(staging, "seed");
-            List<(TreeFile File, string Target)> files = [.. release.Files.Where(file => release.Covers(path, file.Path) && CanSeed(path, file)).Select(file => (file, seed + file.Path[path.Length..]))];
-            if (files.Count == 0 && !_typedAsFolders.Contains(path))
-            {
-                continue;
-            }
-
-            try
-            {
-                FileSystem.Delete(staging);
-                Directory.CreateDirectory(files.Count == 0 ? seed : staging);
-                files.ForEach(item => Directory.CreateDirectory(Path.GetDirectoryName(item.Target)!));
-                await writer.WriteAsync(files).ConfigureAwait(false);
-                FileSystem.FlushTree(staging);
-                FileSystem.MoveFolder(seed, PlaceOf(path));
-                FileSystem.FlushFolder(parent);
-            }
-            finally
-            {
-                FileSystem.TryDelete(staging);
+                throw new GitEmitException(
+                    ErrorCode.CheckoutBlocked,
+                    $"The shared path '{path}' would lie in '{GitText.Printable(file.Path)}', which is no folder in this release. "
+                    + "Share another path, or correct the release.");
             }
         }
     }
 
     /// <summary>The links are relative, so that the root can be moved, or mounted into a container.</summary>
-    public void Link(CheckoutFolder release)
+    /// <param name="name">The release's folder in <c>releases</c>, which need not exist yet.</param>
+    public List<SharedLink> LinksFor(string name)
     {
+        string release = Path.Join(RealPaths.Resolve(_root.Releases), name);
+        var links = new List<SharedLink>();
         foreach (string path in Paths)
         {
-            string link = release.FullPath(path);
-            string from = RealPaths.Resolve(Path.GetDirectoryName(link)!);
-            string to = Path.Join(RealPaths.Resolve(_root.FullPath), Path.GetRelativePath(_root.FullPath, PlaceOf(path)));
+            string from = RelativePaths.ToFullPath(release, RelativePaths.ParentOf(path));
+            string to = Path.Join(RealPaths.Resolve(_root.FullPath), Path.GetRelativePath(_root.FullPath, _root.Layout.PlaceOf(path)));
             if (OperatingSystem.IsWindows() && !Path.Exists(to))
             {
-                throw new GitEmitException(ErrorCode.FileMissing, $"The shared file '{to}' does not exist, and the release has none to start from. Create it, or end the path with a slash if it is a folder.");
+                throw new GitEmitException(
+                    ErrorCode.FileMissing,
+                    $"The shared file '{to}' does not exist, and the release has none to start from. Create it, or end the path with a slash if it is a folder.");
             }
 
-            FileSystem.CreateLink(link, Path.GetRelativePath(from, to), isFolder: Directory.Exists(to));
+            links.Add(new SharedLink(path, Path.GetRelativePath(from, to), Directory.Exists(to)));
         }
+
+        return links;
     }
 
-    /// <summary>The first path at which a release does not lead to <c>shared</c>, or null. On Windows a file may be a hard link, which reads as a plain file.</summary>
-    public string? FindUnlinked(CheckoutFolder release) => Paths.FirstOrDefault(path => FileSystem.IsLink(release.FullPath(path))
-        ? RealPaths.Relative(PlaceOf(path), release.FullPath(path)) != ""
-        : !(OperatingSystem.IsWindows() && File.Exists(release.FullPath(path))));
-
-    private static GitEmitException Invalid(string text, string problem) =>
-        new(ErrorCode.InvalidValue, $"Cannot share '{GitText.Printable(text)}': {problem}. Give a path inside the release, such as logs/ or appsettings.Production.json.");
+    private static GitEmitException Invalid(string text, string problem) => new(
+        ErrorCode.InvalidValue,
+        $"Cannot share '{GitText.Printable(text)}': {problem}. Give a path inside the release, such as logs/ or appsettings.Production.json.");
 
     private static string? FindProblem(string slashed, string path)
     {
@@ -124,18 +105,14 @@ internal sealed class SharedPaths
             return "it is a glob, and a link needs one path";
         }
 
-        if (path.ToLowerInvariant() is Seal.FileName or Seal.SignatureFileName)
+        if (RelativePaths.NameOf(path).ToLowerInvariant() is Seal.FileName or Seal.SignatureFileName)
         {
             return "a seal belongs to one release";
         }
 
-        return path.Split('/')
-            .Select(name => EntryNames.FindProblem(name, EntryMode.File) ?? (OperatingSystem.IsWindows() ? WindowsNames.FindProblem(name) : null))
-            .FirstOrDefault(problem => problem is not null);
+        return path.Split('/').Select(FindNameProblem).FirstOrDefault(problem => problem is not null);
     }
 
-    /// <summary>A release's link would lead the shared path elsewhere for good, and its file is no folder.</summary>
-    private bool CanSeed(string path, TreeFile file) => file.Path.Length > path.Length || !(file.Mode == EntryMode.SymbolicLink || _typedAsFolders.Contains(path));
-
-    private string PlaceOf(string path) => Path.Join(_root.Shared, path.Replace('/', Path.DirectorySeparatorChar));
+    private static string? FindNameProblem(string name) =>
+        EntryNames.FindProblem(name, EntryMode.File) ?? (OperatingSystem.IsWindows() ? WindowsNames.FindProblem(name) : null);
 }

@@ -122,7 +122,7 @@ internal sealed class DeployRun(RootFolder folder, DeployOptions options, RunKin
             return;
         }
 
-        _turn = new RunLock(folder.DeployLockPath, kind, options.OnWaiting, cancellationToken);
+        _turn = new RunLock(folder, folder.DeployLockPath, kind, options.OnWaiting, cancellationToken);
         using LockedRoot root = await LockAsync().ConfigureAwait(false);
         root.Sweep(Warnings);
         _known = root.State;
@@ -176,9 +176,9 @@ internal sealed class DeployRun(RootFolder folder, DeployOptions options, RunKin
         }
 
         await _download.StageAsync(_staged).ConfigureAwait(false);
-        if (!Rehearsal.RunsCommands(options))
+        if (!options.RunsCommands)
         {
-            Rehearsal.Settle(folder, _staged, cancellationToken);
+            Rehearsal.Flush(folder, _staged);
         }
     }
 
@@ -215,6 +215,7 @@ internal sealed class DeployRun(RootFolder folder, DeployOptions options, RunKin
         root.Staged = null;
         await new Switcher(root, options, Warnings, cancellationToken).DeployAsync(next, isGoingBack: Decision == Decision.GoBack).ConfigureAwait(false);
         _staged = null;
+        Warnings.AddRange(_download!.LeftBehind);
         return new DeployResult(Decision == Decision.Repair ? DeployOutcome.Repaired : DeployOutcome.Deployed, root.State.Current!, previous, Warnings);
     }
 
@@ -232,6 +233,13 @@ internal sealed class DeployRun(RootFolder folder, DeployOptions options, RunKin
             if (_turn is not null && failure.Code != ErrorCode.Locked)
             {
                 TidyUp(root => root.NoteFailure(_offer?.Release.Id, failure.Diagnostic));
+            }
+
+            // A failure has no result to carry its warnings, and they may name the only copy of a file.
+            if (Warnings.Count > 0)
+            {
+                string warnings = string.Concat(Warnings.Select(warning => $"\nwarning {warning}"));
+                throw new GitEmitException(failure.Code, failure.Diagnostic.Message + warnings, failure);
             }
 
             if (failure == exception)

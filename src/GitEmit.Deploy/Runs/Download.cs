@@ -3,6 +3,7 @@ using GitEmit.Deploy.Settings;
 using GitEmit.Deploy.State;
 using GitEmit.Objects;
 using GitEmit.Storage;
+using GitEmit.Verification;
 
 namespace GitEmit.Deploy.Runs;
 
@@ -26,6 +27,9 @@ internal sealed class Download
 
     /// <summary>What the replay guard held the release against.</summary>
     public HistoryMark? Mark { get; private set; }
+
+    /// <inheritdoc cref="ReleaseStager.LeftBehind"/>
+    public IReadOnlyList<GitEmitDiagnostic> LeftBehind => _stager.LeftBehind;
 
     /// <summary>Tells the source what the root has, and takes the revision through the gate.</summary>
     public static async Task<Download> StartAsync(
@@ -101,8 +105,21 @@ internal sealed class Download
         }
     }
 
-    private bool IsIntact(KeptRelease current) =>
-        _folder.ReadCurrentName() == current.Name
-        && _stager.HasSameShared(current)
-        && ReleaseCheck.Run(_folder, current, _options, _cancellationToken).IsValid;
+    /// <summary>False if a fresh copy would be better. What no copy can mend is only named.</summary>
+    private bool IsIntact(KeptRelease current)
+    {
+        if (_folder.ReadCurrentName() != current.Name || !_stager.HasSameShared(current))
+        {
+            return false;
+        }
+
+        VerificationReport report = ReleaseCheck.Run(_folder, current, _options, _cancellationToken);
+        if (!report.IsAsDeployed || report.LacksSharedPath)
+        {
+            return false;
+        }
+
+        _warnings.AddRange(report.Warnings);
+        return true;
+    }
 }

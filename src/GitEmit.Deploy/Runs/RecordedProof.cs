@@ -1,6 +1,6 @@
 using GitEmit.Deploy.State;
 using GitEmit.Objects;
-using GitEmit.Snapshots;
+using GitEmit.Ownership;
 using GitEmit.Storage;
 
 namespace GitEmit.Deploy.Runs;
@@ -14,5 +14,6 @@ internal static class RecordedProof
     public static string? TagOf(RootFolder root, KeptRelease release) =>
         Read(root, release) is [{ Type: ObjectType.Tag } tag, ..] ? Tag.Parse(tag).Name : null;
 
-    private static IReadOnlyList<GitObject> Read(RootFolder root, KeptRelease release) => ReleaseRecord.ReadIfSound(root.FolderOf(release.Name))?.Proof ?? [];
+    private static IReadOnlyList<GitObject> Read(RootFolder root, KeptRelease release) =>
+        new CheckoutNotes(root.FolderOf(release.Name)).ReadReleaseIfSound()?.Proof ?? [];
 }

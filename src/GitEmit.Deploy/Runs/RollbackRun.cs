@@ -2,6 +2,7 @@ using GitEmit.Deploy.Releases;
 using GitEmit.Deploy.State;
 using GitEmit.Deploy.Switching;
 using GitEmit.Objects;
+using GitEmit.Verification;
 
 namespace GitEmit.Deploy.Runs;
 
@@ -16,7 +17,8 @@ internal sealed class RollbackRun(RootFolder folder, DeployOptions options, Canc
         using var root = new LockedRoot(folder, RunKind.Rollback, options.OnWaiting, cancellationToken);
         KeptRelease? live = root.State.Find(folder.ReadCurrentName());
         KeptRelease target = UserInput.NullIfBlank(revision) is { } name ? FindNamed(root.State, name) : FindPrevious(root.State, live);
-        if (ReleaseCheck.Run(folder, target, options, cancellationToken) is { IsValid: false } report)
+        VerificationReport report = ReleaseCheck.Run(folder, target, options, cancellationToken);
+        if (!report.IsAsDeployed)
         {
             throw new GitEmitException(
                 ErrorCode.VerificationFailed,
@@ -26,7 +28,7 @@ internal sealed class RollbackRun(RootFolder folder, DeployOptions options, Canc
         target = target with { Label = RecordedProof.LabelOf(folder, target) };
         if (target.Name == live?.Name && root.State.Pending is null)
         {
-            return new DeployResult(DeployOutcome.Unchanged, target, null, []);
+            return new DeployResult(DeployOutcome.Unchanged, target, null, report.Warnings);
         }
 
         if (root.State.Pending is { } unfinished && !root.State.IsRollbackPending)
@@ -35,7 +37,12 @@ internal sealed class RollbackRun(RootFolder folder, DeployOptions options, Canc
             root.Save(root.State with { Tried = unfinished.Id });
         }
 
-        List<GitEmitDiagnostic> warnings = [];
+        List<GitEmitDiagnostic> warnings = [.. report.Warnings];
+        if (live is not null)
+        {
+            LiveRelease.HandBack(folder, live, target, warnings, cancellationToken);
+        }
+
         try
         {
             await new Switcher(root, options, warnings, cancellationToken).RollBackAsync(target).ConfigureAwait(false);

@@ -1,4 +1,5 @@
 using GitEmit.Objects;
+using GitEmit.Ownership;
 using GitEmit.Storage;
 
 namespace GitEmit.Deploy.State;
@@ -6,7 +7,6 @@ namespace GitEmit.Deploy.State;
 /// <summary>A root while one deploy or rollback has it to itself. Whatever this changes has reached the disk when the call returns.</summary>
 internal sealed class LockedRoot : IDisposable
 {
-    private const int NameDigits = 12;
     private const int ReserveSize = 64 << 10;
 
     private readonly RunKind _kind;
@@ -18,7 +18,7 @@ internal sealed class LockedRoot : IDisposable
         Folder = folder;
         _kind = kind;
         folder.CheckIsUsable();
-        _lock = new RunLock(folder.StateLockPath, kind, onWaiting, cancellationToken);
+        _lock = new RunLock(folder, folder.StateLockPath, kind, onWaiting, cancellationToken);
         try
         {
             State = FollowLink(folder.ReadState(), folder.ReadCurrentName());
@@ -50,7 +50,7 @@ internal sealed class LockedRoot : IDisposable
     /// <summary>Notes a new folder for a release, so that it is removed if the release never goes live, and returns its name.</summary>
     public string ReserveName(ObjectId id)
     {
-        string stem = id.ToString()[..NameDigits], name = stem;
+        string stem = id.ToString()[..RootLayout.NameDigits], name = stem;
         for (int copy = 2; Path.Exists(Folder.FolderOf(name)) || State.Find(name) is not null; copy++)
         {
             name = $"{stem}-{copy}";
@@ -60,6 +60,7 @@ internal sealed class LockedRoot : IDisposable
         {
             // Random, so that a disk which compresses still sets the room aside.
             File.WriteAllBytes(ReservePath, System.Security.Cryptography.RandomNumberGenerator.GetBytes(ReserveSize));
+            _lock.Access.Give(ReservePath);
             FileSystem.FlushFolder(Folder.FullPath);
             FileSystem.FlushFolder(Path.GetDirectoryName(Folder.FullPath) ?? Folder.FullPath);
         }
@@ -73,7 +74,8 @@ internal sealed class LockedRoot : IDisposable
     {
         if (release is not null)
         {
-            UsingReserve(() => FileSystem.SwitchLink(Folder.Current, Path.Join("releases", release.Name)));
+            UsingReserve(() => FileSystem.SwitchLink(Folder.Current, Path.Join(RootLayout.ReleasesName, release.Name)));
+            _lock.Access.Give(Folder.Current);
         }
         else if (FileSystem.IsLink(Folder.Current))
         {
@@ -160,6 +162,7 @@ internal sealed class LockedRoot : IDisposable
         using (var file = new FileStream(next, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0))
         {
             file.Write(bytes);
+            _lock.Access.Give(next);
             file.Flush(flushToDisk: true);
         }
 

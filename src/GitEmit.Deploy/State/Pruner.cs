@@ -1,79 +1,55 @@
-using System.IO.Enumeration;
-using GitEmit.Objects;
+using GitEmit.Folders;
 using GitEmit.Snapshots;
-using GitEmit.Verification;
 
 namespace GitEmit.Deploy.State;
 
-/// <summary>Removes a release's folder, but nothing in it that the server has put there.</summary>
+/// <summary>Removes a release's folder, but no byte in it that a deploy did not write.</summary>
 internal static class Pruner
 {
     /// <summary>False if a later run has to try again.</summary>
     public static bool TryRemove(string folder, List<GitEmitDiagnostic> warnings)
     {
-        string? mount = FindMount(folder);
-        if (mount is null && TryRemoveDeployed(folder, warnings))
+        if (!Directory.Exists(folder) || FileSystem.IsLink(folder))
         {
-            return true;
+            // A link that somebody has put in a release's place goes, and what it leads to stays.
+            return !FileSystem.IsLink(folder) || FileSystem.TryDelete(folder);
         }
 
-        string cause = mount is null ? "something in it is in use, or another user's" : $"'{mount}' is a mount";
-        Warn(warnings, $"The old release '{folder}' cannot be removed yet: {cause}. The next deploy tries again.");
-        return false;
-    }
-
-    private static bool TryRemoveDeployed(string folder, List<GitEmitDiagnostic> warnings)
-    {
         try
         {
-            ReleaseFolder? release = FileSystem.IsLink(folder) || CheckoutRecord.LoadList(folder).Length == 0 ? null : new ReleaseFolder(folder, CancellationToken.None);
-            if (release?.FindServersOwn() is not [_, ..] own)
+            var release = new DeployedFolder(folder, CancellationToken.None);
+            if (release.FindMount() is { } mount)
             {
-                return FileSystem.TryDelete(folder);
+                return Postpone(folder, $"'{mount}' is a mount", warnings);
             }
 
-            // The record and the seal stay too, so that after a kill the next run comes to the same files.
-            foreach (string path in release.Survey.Files.Except([.. own, Seal.FileName]))
+            if (release.RemoveWhatWasWritten() is [_, ..] own)
             {
-                FileSystem.Delete(release.Folder.FullPath(path));
+                Warn(warnings, $"An old release was removed, but not the server's own {RelativePaths.List(own)} in '{folder}'. "
+                    + "Take what you need from that folder, then delete it.");
             }
 
-            foreach (string path in release.Survey.Folders.OrderByDescending(path => path.Length))
-            {
-                FileSystem.DeleteIfEmpty(release.Folder.FullPath(path));
-            }
-
-            Warn(warnings, $"An old release was removed, but not the server's own {ReleaseFolder.List(own)} in '{folder}'. Take what you need from that folder, then delete it.");
             return true;
         }
         catch (Exception exception) when (exception is GitEmitException || GitEmitException.IsFileError(exception))
         {
-            return false;
+            return Postpone(folder, "something in it is in use, or another user's", warnings);
         }
     }
 
+    private static bool Postpone(string folder, string cause, List<GitEmitDiagnostic> warnings)
+    {
+        Warn(warnings, $"The old release '{folder}' cannot be removed yet: {cause}. The next deploy tries again.");
+        return false;
+    }
+
+    /// <summary>A run may sweep more than once.</summary>
     private static void Warn(List<GitEmitDiagnostic> warnings, string message)
     {
-        var warning = new GitEmitDiagnostic(ErrorCode.EntrySkipped, GitText.Printable(message));
-        warnings.AddRange(warnings.Contains(warning) ? [] : [warning]);
-    }
-
-    /// <summary>Removing a folder would empty what is mounted in it.</summary>
-    private static string? FindMount(string folder)
-    {
-        if (OperatingSystem.IsWindows() || !Directory.Exists(folder))
+        var warning = new GitEmitDiagnostic(ErrorCode.EntrySkipped, message);
+        if (!warnings.Contains(warning))
         {
-            return null;
+            warnings.Add(warning);
         }
-
-        var options = new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = 0 };
-        var folders = new FileSystemEnumerable<string>(folder, static (ref FileSystemEntry entry) => entry.ToFullPath(), options)
-        {
-            ShouldIncludePredicate = IsRealFolder,
-            ShouldRecursePredicate = IsRealFolder,
-        };
-        return folders.Prepend(folder).FirstOrDefault(FileSystem.IsMountPoint);
-
-        static bool IsRealFolder(ref FileSystemEntry entry) => entry.IsDirectory && (entry.Attributes & FileAttributes.ReparsePoint) == 0;
     }
 }

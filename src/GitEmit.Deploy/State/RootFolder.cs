@@ -1,3 +1,4 @@
+using GitEmit.Ownership;
 using GitEmit.Storage;
 
 namespace GitEmit.Deploy.State;
@@ -6,19 +7,20 @@ namespace GitEmit.Deploy.State;
 /// <param name="root">A full path.</param>
 internal sealed class RootFolder(string root)
 {
-    private const string OwnName = ".gitemit";
     private const string SettingsName = "gitemit.json";
 
     public string FullPath => root;
 
-    public string Current => Path.Join(root, "current");
+    public RootLayout Layout { get; } = new(root);
 
-    public string Releases => Path.Join(root, "releases");
+    public string Current => Layout.Current;
 
-    public string Shared => Path.Join(root, "shared");
+    public string Releases => Layout.Releases;
+
+    public string Shared => Layout.Shared;
 
     /// <summary>The state and the lock.</summary>
-    public string Own => Path.Join(root, OwnName);
+    public string Own => Layout.Own;
 
     public string StatePath => Path.Join(Own, "state");
 
@@ -30,9 +32,12 @@ internal sealed class RootFolder(string root)
     /// <summary>Held by a deploy from reading the ref to pruning, and taken before the other lock. A rollback never waits for it.</summary>
     public string DeployLockPath => Path.Join(Own, "deploy-lock");
 
-    public bool IsManaged => Directory.Exists(Own);
+    public bool IsManaged => Layout.IsManaged;
 
     public string FolderOf(string name) => Path.Join(Releases, name);
+
+    /// <summary>Who the root is for. All that a run makes there gets its owner and permissions from this, and not from the user or the shell.</summary>
+    public FolderAccess ReadAccess() => new(root, Own);
 
     /// <summary>The folder in <c>releases</c> that <c>current</c> leads to; null if it is missing, or leads elsewhere.</summary>
     public string? ReadCurrentName()

@@ -9,18 +9,24 @@ internal sealed class RunLock : IDisposable
     private readonly FileStream _lock;
     private readonly string _notePath;
 
-    /// <summary>Waits for the lock, and says for whom.</summary>
-    public RunLock(string path, RunKind kind, Action<string>? onWaiting, CancellationToken cancellationToken)
+    /// <summary>Makes the root if it is new, waits for the lock, and says for whom.</summary>
+    public RunLock(RootFolder root, string path, RunKind kind, Action<string>? onWaiting, CancellationToken cancellationToken)
     {
         if (onWaiting is not null && FindHolder(path) is { } holder)
         {
             onWaiting($"Waiting for {holder}.");
         }
 
+        FolderAccess.CreateTop(root.FullPath);
+        Access = root.ReadAccess();
+        Access.CreateLock(path);
         _lock = WriterLock.Acquire(path, cancellationToken);
         _notePath = NotePathOf(path);
         WriteNote(kind);
     }
+
+    /// <summary>Who the root is for.</summary>
+    public FolderAccess Access { get; }
 
     /// <summary>Who has the lock, in words; null if nobody does, or if this user may not know. It writes nothing.</summary>
     public static string? FindHolder(string path)
@@ -82,6 +88,7 @@ internal sealed class RunLock : IDisposable
             FileSystem.Delete(_notePath);
             using var file = new FileStream(_notePath, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
             file.Write(GitText.Encode(note));
+            Access.Give(_notePath);
         }
         catch (Exception exception) when (GitEmitException.IsFileError(exception))
         {

@@ -9,13 +9,9 @@ internal sealed class Rehearsal(RootFolder folder, DeployOptions options, KeptRe
     /// <summary>Whether <c>--before</c> has begun and not ended well. It may have stopped the service, and left it so.</summary>
     public bool IsBeforeUnfinished { get; private set; }
 
-    /// <summary>Without commands, a release is settled as soon as it is staged.</summary>
-    public static bool RunsCommands(DeployOptions options) => options.Before is not null || options.Try is not null;
-
     /// <summary>The last step before the switch, once nothing more is written to the folder.</summary>
-    public static void Settle(RootFolder folder, string name, CancellationToken cancellationToken)
+    public static void Flush(RootFolder folder, string name)
     {
-        new ReleaseFolder(folder.FolderOf(name), cancellationToken).NoteContent(cancellationToken);
         FileSystem.FlushTree(folder.FolderOf(name));
         FileSystem.FlushFolder(folder.Releases);
     }
@@ -36,9 +32,10 @@ internal sealed class Rehearsal(RootFolder folder, DeployOptions options, KeptRe
             CheckIsUnchanged(ErrorCode.TrialFailed, "The trial", cancellationToken);
         }
 
-        if (RunsCommands(options))
+        if (options.RunsCommands)
         {
-            Settle(folder, release.Name, cancellationToken);
+            ReleaseStager.Finish(folder, release.Name, cancellationToken);
+            Flush(folder, release.Name);
         }
 
         cancellationToken.ThrowIfCancellationRequested();
@@ -49,7 +46,7 @@ internal sealed class Rehearsal(RootFolder folder, DeployOptions options, KeptRe
     /// <summary>Each byte was checked as it was written, so only a command can have spoiled one since.</summary>
     private void CheckIsUnchanged(ErrorCode code, string culprit, CancellationToken cancellationToken)
     {
-        if (ReleaseCheck.Run(folder, release, options, cancellationToken) is { IsValid: false } report)
+        if (ReleaseCheck.Run(folder, release, options, cancellationToken) is { IsAsDeployed: false } report)
         {
             throw new GitEmitException(code, $"{culprit} changed the release. Let it write only to paths that are shared, or mutable in the seal.\n{report}");
         }

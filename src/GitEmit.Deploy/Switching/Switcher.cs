@@ -77,7 +77,7 @@ internal sealed class Switcher(LockedRoot root, DeployOptions options, List<GitE
         // This decides which release is left current, so a request to stop does not stop it.
         bool isRollback = root.State.IsRollbackPending;
         bool mustCheck = !isRollback || options.Signers is not null;
-        if (mustCheck && ReleaseCheck.Run(root.Folder, pending, options, CancellationToken.None) is { IsValid: false } report)
+        if (mustCheck && ReleaseCheck.Run(root.Folder, pending, options, CancellationToken.None) is { IsAsDeployed: false } report)
         {
             string outcome = await _wayBack.RestoreAsync().ConfigureAwait(false);
             throw new GitEmitException(ErrorCode.VerificationFailed, $"It is not as it was deployed. {outcome}\n{report}");

@@ -100,7 +100,7 @@ internal sealed class WayBack(LockedRoot root, DeployOptions options, List<GitEm
             return last;
         }
 
-        return root.State.Releases.FirstOrDefault(release => !release.IsSetAside && Check(release).IsValid);
+        return root.State.Releases.FirstOrDefault(release => !release.IsSetAside && Check(release).IsAsDeployed);
     }
 
     /// <summary>The checks come after the restart, since the site must not wait for them.</summary>

@@ -172,7 +172,7 @@ public sealed class FileSystemTests : Workspace
         new Command("chmod", "4640", old).Run().Expect();
         Assert.True(FileSystem.IsOwnedByUser(next));
 
-        Assert.True(FileSystem.CopyOwnerAndMode(old, next));
+        Assert.True(new KeptPermissions().CopyToFolder(old, next));
 
         Assert.Equal(Describe(old), Describe(next));
         Assert.Equal(!isRoot, FileSystem.IsOwnedByUser(next));
@@ -191,7 +191,7 @@ public sealed class FileSystemTests : Workspace
 
         FileSystem.FlushTree(Content);
         FileSystem.FlushFolder(Content);
-        FileSystem.CopyOwnerAndMode(file, file);
+        new KeptPermissions().CopyToFile(file, file, executable: false);
 
         Assert.False(FileSystem.IsOwnedByUser(Temp["missing"]));
         Assert.Equal(before, Fingerprint(Content));

@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using CsCheck;
+using GitEmit.Ownership;
 
 namespace GitEmit.Core.Tests.Verification;
 
@@ -140,7 +141,8 @@ public sealed class SealTests : Workspace
         using var repository = Repository.Open(Repo);
         await repository.CheckoutAsync(Temp["live"]);
         Temp.Write("live/App.dll", "replaced");
-        Temp.Write("live/" + ReleaseRecord.RelativePath, (ReleaseRecord.TryRead(Temp["live"]) with { ServerPaths = ["App.dll"] }).ToText());
+        var notes = new CheckoutNotes(Temp["live"]);
+        File.WriteAllText(notes.ReleasePath, (notes.ReadRelease() with { ServerPaths = ["App.dll"] }).ToText());
 
         VerificationReport report = await repository.VerifyAsync(Temp["live"]);
 

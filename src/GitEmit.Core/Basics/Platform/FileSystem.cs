@@ -122,22 +122,16 @@ internal static partial class FileSystem
             }
 
             // Nothing can be removed from a read-only folder.
-            MakeWritable(folder);
+            MakeAllWritable(folder);
             Directory.Delete(folder, recursive: true);
         }
 
-        static void MakeWritable(string folder)
+        static void MakeAllWritable(string folder)
         {
-            const UnixFileMode Needed = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
-            UnixFileMode mode = File.GetUnixFileMode(folder);
-            if (!mode.HasFlag(Needed))
-            {
-                File.SetUnixFileMode(folder, mode | Needed);
-            }
-
+            MakeWritable(folder);
             foreach (string child in Directory.GetDirectories(folder).Where(child => !IsLink(child)))
             {
-                MakeWritable(child);
+                MakeAllWritable(child);
             }
         }
     }

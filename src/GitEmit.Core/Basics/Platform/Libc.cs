@@ -7,7 +7,7 @@ namespace GitEmit;
 
 /// <summary>The few calls that the BCL lacks, in forms that glibc, musl and macOS all have.</summary>
 [UnsupportedOSPlatform("windows")]
-internal static class Libc
+internal static partial class Libc
 {
     /// <summary>As an owner or a group: leave it as it is.</summary>
     public const uint Unchanged = uint.MaxValue;
@@ -16,11 +16,7 @@ internal static class Libc
 
     public static uint User => geteuid();
 
-    /// <summary>The status of the path itself, not of what a link leads to. Null if it is missing, or the system will not say.</summary>
-    public static UnixStatus? Status(string path) =>
-        OperatingSystem.IsLinux() ? LinuxStatus(path)
-        : OperatingSystem.IsMacOS() ? MacStatus(path)
-        : null;
+    public static uint Group => getegid();
 
     public static bool ChangeOwner(string path, uint user, uint group) => lchown(Encode(path), user, group) == 0;
 
@@ -85,54 +81,6 @@ internal static class Libc
         }
     }
 
-    /// <summary>Unlike <c>stat</c>, <c>statx</c> has one layout on every processor. It is called by number, as older C libraries lack it.</summary>
-    private static UnixStatus? LinuxStatus(string path)
-    {
-        const int CurrentFolder = -100;
-        const int NoFollow = 0x100;
-        const int BasicFields = 0x7FF;
-        const int MountField = 0x1000;
-        int number = RuntimeInformation.ProcessArchitecture switch
-        {
-            Architecture.X64 => 332,
-            Architecture.X86 or Architecture.Ppc64le => 383,
-            Architecture.Arm or Architecture.Armv6 => 397,
-            Architecture.S390x => 379,
-            _ => 291,
-        };
-
-        byte[] status = new byte[256];
-        if (syscall(number, CurrentFolder, Encode(path), NoFollow, BasicFields | MountField, status) != 0)
-        {
-            return null;
-        }
-
-        bool hasMount = (BitConverter.ToUInt32(status, 0) & MountField) != 0;
-        return new UnixStatus(
-            Mode: BitConverter.ToUInt16(status, 28),
-            User: BitConverter.ToUInt32(status, 20),
-            Group: BitConverter.ToUInt32(status, 24),
-            Device: BitConverter.ToUInt64(status, 136),
-            Mount: hasMount ? BitConverter.ToUInt64(status, 144) : 0);
-    }
-
-    private static UnixStatus? MacStatus(string path)
-    {
-        byte[] status = new byte[256];
-        int result = RuntimeInformation.ProcessArchitecture == Architecture.X64 ? lstat64(Encode(path), status) : lstat(Encode(path), status);
-        if (result != 0)
-        {
-            return null;
-        }
-
-        return new UnixStatus(
-            Mode: BitConverter.ToUInt16(status, 4),
-            User: BitConverter.ToUInt32(status, 16),
-            Group: BitConverter.ToUInt32(status, 20),
-            Device: BitConverter.ToUInt32(status, 0),
-            Mount: 0);
-    }
-
     private static byte[] Encode(string path) => Encoding.UTF8.GetBytes(Path.GetFullPath(path) + '\0');
 
     private static IOException Failure(string path)
@@ -145,13 +93,7 @@ internal static class Libc
     private static extern uint geteuid();
 
     [DllImport(Library)]
-    private static extern nint syscall(nint number, nint folder, byte[] path, nint flags, nint fields, [Out] byte[] status);
-
-    [DllImport(Library)]
-    private static extern int lstat(byte[] path, [Out] byte[] status);
-
-    [DllImport(Library, EntryPoint = "lstat$INODE64")]
-    private static extern int lstat64(byte[] path, [Out] byte[] status);
+    private static extern uint getegid();
 
     [DllImport(Library)]
     private static extern int lchown(byte[] path, uint user, uint group);

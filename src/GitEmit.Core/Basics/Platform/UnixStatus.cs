@@ -9,4 +9,8 @@ namespace GitEmit;
 internal readonly record struct UnixStatus(int Mode, uint User, uint Group, ulong Device, ulong Mount)
 {
     public bool IsRegularFile => (Mode & 0xF000) == 0x8000;
+
+    public bool IsFolder => (Mode & 0xF000) == 0x4000;
+
+    public UnixFileMode Permissions => (UnixFileMode)(Mode & 0xFFF);
 }

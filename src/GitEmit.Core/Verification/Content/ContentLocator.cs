@@ -1,3 +1,5 @@
+using GitEmit.Ownership;
+
 namespace GitEmit.Verification;
 
 /// <summary>Finds content files in a built or published app, and knows which of them have to be there.</summary>
@@ -20,8 +22,8 @@ internal sealed class ContentLocator(string folder, string assemblyName, string?
     /// <summary>Whether a build made the folder. A library from a package has no file of its own there, so its host's tell.</summary>
     public bool IsBuilt => Sources is not null || _hostAssets.Value is not null;
 
-    /// <summary>Whether the folder has a seal, or should have one.</summary>
-    public bool IsPublished => Seal.WasIn(DeployedFolder) || !IsBuilt;
+    /// <summary>Whether the folder has a seal or the record of a deploy, or should have one.</summary>
+    public bool IsPublished => Seal.WasIn(DeployedFolder) || new CheckoutNotes(DeployedFolder).Exist || !IsBuilt;
 
     /// <summary>Whether this is a program that another one has loaded, as a test host does.</summary>
     public bool IsGuest { get; init; }

@@ -1,6 +1,7 @@
 using System.Reflection;
 using GitEmit.Objects;
 using GitEmit.Snapshots;
+using GitEmit.Verification.Checks;
 
 namespace GitEmit.Verification;
 
@@ -81,7 +82,7 @@ public sealed class ContentManifest
         Verify(Locator(folder), reportUnexpected, cancellationToken);
 
     /// <summary>
-    /// Hashes every file in the app's folder, and compares the folder with its seal. A published app without a seal is invalid.
+    /// Hashes every file in the app's folder, and compares it with the record of its deploy, or else its seal. A published app with neither is invalid.
     /// An app that was only built, as under <c>dotnet run</c> and in tests, has its content checked instead, and the report says so.
     /// </summary>
     public VerificationReport VerifyDeployment(CancellationToken cancellationToken = default) => VerifyDeployment(ThisApp, cancellationToken);
@@ -130,16 +131,30 @@ public sealed class ContentManifest
     {
         if (locator.IsPublished)
         {
-            return SealCheck.Run(locator.DeployedFolder, new VerifyOptions(), new SealedApp(AssemblyName, TreeId), cancellationToken);
+            var deployed = new Expectation(new VerifyOptions()) { Asking = new SealedApp(AssemblyName, TreeId) };
+            return Verifier.Run(locator.DeployedFolder, deployed, cancellationToken);
         }
 
-        VerificationReport report = Verify(locator, reportUnexpected: false, cancellationToken);
-        report.ExpectsNoFile = report.CheckedFiles == 0;
-        report.Notes.Add("This app was built but not published, so it has no seal, and only its content was checked.");
-        return report;
+        (List<FileDifference> differences, int count) = CompareContent(locator, reportUnexpected: false, cancellationToken);
+        return new VerificationReport(locator.Folder, TreeId, count, differences, commitId: CommitId)
+        {
+            Scope = VerificationScope.Content,
+            ExpectsNoFile = count == 0,
+            Notes = ["This app was built but not published, so it has no seal, and only its content was checked."],
+        };
     }
 
     private VerificationReport Verify(ContentLocator locator, bool reportUnexpected, CancellationToken cancellationToken)
+    {
+        (List<FileDifference> differences, int count) = CompareContent(locator, reportUnexpected, cancellationToken);
+        return new VerificationReport(locator.Folder, TreeId, count, differences, commitId: CommitId)
+        {
+            Scope = VerificationScope.Content,
+            Notes = locator.IsBuilt ? [] : ["This covered the content only; VerifyDeployment() checks every file."],
+        };
+    }
+
+    private (List<FileDifference> Differences, int Checked) CompareContent(ContentLocator locator, bool reportUnexpected, CancellationToken cancellationToken)
     {
         var expected = new List<ExpectedFile>(Files.Count);
         var copies = new CompressedCopies(Files);
@@ -159,13 +174,7 @@ public sealed class ContentManifest
             differences.AddRange(FindUnexpected(locator.Folder, copies).Select(FileDifference.Unexpected));
         }
 
-        var report = new VerificationReport(locator.Folder, TreeId, count + copies.Count, differences, commitId: CommitId) { Scope = VerificationScope.Content };
-        if (!locator.IsBuilt)
-        {
-            report.Notes.Add("This covered the content only; VerifyDeployment() checks every file.");
-        }
-
-        return report;
+        return (differences, count + copies.Count);
     }
 
     private IEnumerable<string> FindUnexpected(string folder, CompressedCopies copies)

@@ -1,5 +1,5 @@
 using GitEmit.Objects;
-using GitEmit.Snapshots;
+using GitEmit.Ownership;
 using GitEmit.Storage;
 
 namespace GitEmit.Verification;
@@ -10,27 +10,17 @@ internal sealed class RecordedFolder
     private readonly Dictionary<ObjectId, Lazy<Tree>> _trees = [];
     private readonly ObjectId _tree;
 
-    private RecordedFolder(ReleaseRecord record, string inside)
+    private RecordedFolder(ReleaseRecord record)
     {
         foreach (GitObject tree in record.Trees)
         {
             _trees[tree.Id] = new Lazy<Tree>(() => Tree.Parse(tree));
         }
 
-        List<GitObject> proof = [.. record.Proof];
         _tree = record.Tree;
-        foreach (string name in inside.Split('/', StringSplitOptions.RemoveEmptyEntries))
-        {
-            if (_trees.TryGetValue(_tree, out Lazy<Tree>? parent))
-            {
-                proof.Add(parent.Value.Raw);
-                _tree = parent.Value.Find(name)?.Id ?? default;
-            }
-        }
-
         Format = record.Tree.Format;
-        Commit = proof.Find(item => item.Type == ObjectType.Commit)?.Id;
-        Label = ReleasePurpose.LabelOf(proof, _tree);
+        Commit = record.Proof.FirstOrDefault(item => item.Type == ObjectType.Commit)?.Id;
+        Label = ReleasePurpose.LabelOf(record.Proof, _tree);
     }
 
     public ObjectFormat Format { get; }
@@ -45,13 +35,10 @@ internal sealed class RecordedFolder
     {
         try
         {
-            for (string? top = folder; top is not null; top = Path.GetDirectoryName(top))
+            if (CheckoutNotes.Find(RealPaths.Resolve(folder)) is { } record)
             {
-                if (ReleaseRecord.TryRead(top) is { } record)
-                {
-                    ReleaseProof.Check(record.Proof, record.Tree, null, null, null);
-                    return new RecordedFolder(record, RealPaths.Relative(top, folder) ?? "");
-                }
+                ReleaseProof.Check(record.Proof, record.Tree, null, null, null);
+                return new RecordedFolder(record);
             }
         }
         catch (GitEmitException)

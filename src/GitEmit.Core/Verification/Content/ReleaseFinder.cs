@@ -1,5 +1,5 @@
 using GitEmit.Objects;
-using GitEmit.Snapshots;
+using GitEmit.Verification.Checks;
 
 namespace GitEmit.Verification;
 

@@ -10,6 +10,7 @@ internal static class ReportText
     private const int MaxPrinted = 100;
     private const int SummedUpAbove = 10;
     private const int MaxGroups = 8;
+    private const int MaxPassedOver = 10;
 
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
 
@@ -24,7 +25,7 @@ internal static class ReportText
     private static string WriteValid(VerificationReport report, Func<string, string> paint)
     {
         var text = new StringBuilder(paint("Valid"));
-        text.Append(Invariant, $": {Files(report.CheckedFiles)} in '{report.Folder}' {(report.CheckedFiles == 1 ? "matches" : "match")} tree {report.TreeId}");
+        text.Append(Invariant, $": {Files(report.CheckedFiles)} in '{GitText.Printable(report.Folder)}' {(report.CheckedFiles == 1 ? "matches" : "match")} tree {report.TreeId}");
         text.Append(report.Signer is { } signer ? $", signed by {signer}." : ".");
         return text.AppendJoin("", Sentences(report).Select(sentence => " " + sentence)).ToString();
     }
@@ -35,11 +36,11 @@ internal static class ReportText
         List<FileDifference> all = [.. report.Modified, .. report.Missing, .. report.Unexpected];
         if (report.Problem is not null && all.Count == 0)
         {
-            text.Append(Invariant, $": '{report.Folder}' cannot be trusted.");
+            text.Append(Invariant, $": '{GitText.Printable(report.Folder)}' cannot be trusted.");
         }
         else
         {
-            text.Append(Invariant, $": '{report.Folder}' does not match tree {report.TreeId}");
+            text.Append(Invariant, $": '{GitText.Printable(report.Folder)}' does not match tree {report.TreeId}");
             text.Append(all.Count == 0 ? "." : string.Create(Invariant, $" ({report.Modified.Count:N0} modified, {report.Missing.Count:N0} missing, {report.Unexpected.Count:N0} unexpected)."));
         }
 
@@ -66,9 +67,19 @@ internal static class ReportText
         return text.AppendJoin("", Sentences(report).Select(sentence => "\n" + sentence)).ToString();
     }
 
-    private static IEnumerable<string> Sentences(VerificationReport report) => report.PassedOverFiles == 0
-        ? report.Notes
-        : report.Notes.Prepend($"{Files(report.PassedOverFiles)} that the server may change {(report.PassedOverFiles == 1 ? "was" : "were")} passed over.");
+    private static IEnumerable<string> Sentences(VerificationReport report) =>
+        report.PassedOverFiles == 0 ? report.Notes : report.Notes.Prepend(DescribePassedOver(report));
+
+    /// <summary>Links come first, since one may bring in anything.</summary>
+    private static string DescribePassedOver(VerificationReport report)
+    {
+        List<string> paths = [.. report.PassedOverLinks.Order(StringComparer.Ordinal).Select(path => path + " (a link)")];
+        paths.AddRange(report.PassedOverPaths.Except(report.PassedOverLinks));
+        string shown = GitText.Printable(string.Join(", ", paths.Take(MaxPassedOver)));
+        string more = paths.Count > MaxPassedOver ? string.Create(Invariant, $" and {paths.Count - MaxPassedOver:N0} more") : "";
+        string verb = report.PassedOverFiles == 1 ? "was" : "were";
+        return $"{Files(report.PassedOverFiles)} that the server may change {verb} passed over: {shown}{more}.";
+    }
 
     /// <summary>Many differences usually have one cause, which their folder shows.</summary>
     private static void SumUp(StringBuilder text, List<FileDifference> files)

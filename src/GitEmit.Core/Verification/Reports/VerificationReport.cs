@@ -20,7 +20,7 @@ public sealed class VerificationReport
     }
 
     /// <summary>Whether everything is as expected. A check that found no file to check is not valid.</summary>
-    public bool IsValid => Problem is null && (CheckedFiles > 0 || ExpectsNoFile) && Modified.Count + Missing.Count + Unexpected.Count == 0 && (ActualTreeId ?? TreeId) == TreeId;
+    public bool IsValid => Problem is null && FilesMatch;
 
     /// <summary>Where the files were looked for.</summary>
     public string Folder { get; }
@@ -38,16 +38,19 @@ public sealed class VerificationReport
     public int CheckedFiles { get; }
 
     /// <summary>How many files were not checked, because the server may change them.</summary>
-    public int PassedOverFiles { get; internal set; }
+    public int PassedOverFiles { get; internal init; }
+
+    /// <summary>Where those files are: the outermost paths that were passed over, with a final slash for a folder.</summary>
+    public IReadOnlyList<string> PassedOverPaths { get; internal init; } = [];
 
     /// <summary>Whether the whole folder was checked, or only the content.</summary>
-    public VerificationScope Scope { get; internal set; }
+    public VerificationScope Scope { get; internal init; }
 
     /// <summary>Who signed the release. Null unless the check was given signers, and one of them did.</summary>
-    public Signer? Signer { get; internal set; }
+    public Signer? Signer { get; internal init; }
 
-    /// <summary>What is wrong with the seal or the signature, if anything is.</summary>
-    public GitEmitDiagnostic? Problem { get; internal set; }
+    /// <summary>What is wrong with the seal, the signature, the record or a shared path, if anything is.</summary>
+    public GitEmitDiagnostic? Problem { get; internal init; }
 
     /// <summary>The files that are there but differ.</summary>
     public IReadOnlyList<FileDifference> Modified { get; }
@@ -59,10 +62,32 @@ public sealed class VerificationReport
     public IReadOnlyList<FileDifference> Unexpected { get; }
 
     /// <summary>Sentences that follow the verdict.</summary>
-    internal List<string> Notes { get; } = [];
+    internal IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>Those of <see cref="PassedOverPaths"/> that are links.</summary>
+    internal IReadOnlyList<string> PassedOverLinks { get; init; } = [];
 
     /// <summary>Set for a built app that has no content, where finding no file is right.</summary>
-    internal bool ExpectsNoFile { get; set; }
+    internal bool ExpectsNoFile { get; init; }
+
+    /// <summary>
+    /// Whether the folder is just as it was deployed, so that a fresh copy would be no better. It is invalid all the same if its release
+    /// contradicts its seal, or a shared path is gone.
+    /// </summary>
+    internal bool IsAsDeployed => FilesMatch && (Problem is null || IsFaultElsewhere);
+
+    /// <summary>Whether no problem lies in the folder itself.</summary>
+    internal bool IsFaultElsewhere { get; init; }
+
+    /// <summary>Whether a shared path is gone that a deploy can make again.</summary>
+    internal bool LacksSharedPath { get; init; }
+
+    /// <summary>What a deploy or a rollback has to pass on about a folder that is as it was deployed.</summary>
+    internal IReadOnlyList<GitEmitDiagnostic> Warnings { get; init; } = [];
+
+    private bool FilesMatch => (CheckedFiles > 0 || ExpectsNoFile)
+        && Modified.Count + Missing.Count + Unexpected.Count == 0
+        && (ActualTreeId ?? TreeId) == TreeId;
 
     /// <summary>A check that could not begin.</summary>
     internal static VerificationReport Refused(string folder, GitEmitDiagnostic problem, ObjectId treeId = default) => new(folder, treeId, 0, []) { Problem = problem };

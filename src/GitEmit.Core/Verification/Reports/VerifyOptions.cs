@@ -18,6 +18,9 @@ public sealed record VerifyOptions
     /// <summary>The release has to be signed by one of these. Then only the signed seal and <see cref="Exclude"/> can have a path passed over, also in <c>.git</c>.</summary>
     public ITrustedSigners? Signers { get; init; }
 
+    /// <summary>The release has to be this app's: by its commit or, for a folder that no checkout or deploy made, by its seal.</summary>
+    public string? App { get; init; }
+
     /// <summary>Told how far the work has come.</summary>
     public IProgress<GitProgress>? Progress { get; init; }
 }

@@ -1,6 +1,6 @@
 using GitEmit.Objects;
 
-namespace GitEmit.Verification;
+namespace GitEmit.Verification.Checks;
 
 /// <summary>A folder's seal and signature as they were read, once: what is checked is what is used.</summary>
 internal sealed class SealedFolder
@@ -14,8 +14,6 @@ internal sealed class SealedFolder
     {
         (_folder, _text, _signature) = (folder, text, signature);
         Seal = SealFormat.Read(text, folder);
-
-        // The trees are built while the files are hashed.
         _treeId = Task.Run(() => Seal.TreeWith(OwnFiles(withSignature: Seal.IsSigned)));
     }
 
@@ -29,39 +27,40 @@ internal sealed class SealedFolder
     public static SealedFolder? Read(string folder) =>
         Seal.ReadBytes(folder, Seal.FileName) is { } text ? new SealedFolder(folder, text, Seal.ReadBytes(folder, Seal.SignatureFileName)) : null;
 
-    public VerificationReport Compare(VerifyOptions options, PassedOver passedOver, CancellationToken cancellationToken)
+    /// <exception cref="GitEmitException">Signers are given, and none of them has signed the seal.</exception>
+    public Witness ToWitness(ITrustedSigners? signers)
     {
         Signer? signer = null;
         GitEmitDiagnostic? problem = null;
         try
         {
-            signer = CheckSignature(options.Signers);
+            signer = CheckSignature(signers);
         }
-        catch (GitEmitException exception) when (options.Signers is null)
+        catch (GitEmitException exception) when (signers is null)
         {
             problem = exception.Diagnostic;
         }
 
         // A signature that was added by hand belongs to the folder once it has been checked.
-        bool signedByHand = signer is not null && !Seal.IsSigned;
-        var comparison = new FolderComparison(_folder, options, cancellationToken) { PassedOver = passedOver };
-        IEnumerable<TreeFile> files = Seal.TreeFiles().Concat(OwnFiles(withSignature: Seal.IsSigned || signedByHand));
-        VerificationReport report = comparison.Compare(
-            files, comparison.StartScan().GetAwaiter().GetResult(), () => signedByHand ? Seal.TreeWith(OwnFiles(withSignature: true)) : TreeId, null);
-        report.Signer = signer;
-        report.Problem = problem ?? report.Problem;
-        report.Notes.AddRange(MutableAdvice.For(report, Seal) is { } advice ? [advice] : []);
-        return report;
+        bool isSignedByHand = signer is not null && !Seal.IsSigned;
+        List<TreeFile> own = OwnFiles(withSignature: Seal.IsSigned || isSignedByHand);
+        Task<ObjectId> tree = isSignedByHand ? Task.Run(() => Seal.TreeWith(own)) : _treeId;
+        return new Witness([.. Seal.TreeFiles(), .. own], tree) { Seal = Seal, Signer = signer, Problem = problem, KnowsModes = false };
     }
 
     private Signer? CheckSignature(ITrustedSigners? signers)
     {
-        if (_signature is not null)
+        if (signers is null && !Seal.IsSigned)
         {
-            return Seal.IsSigned || signers is not null ? SealSignature.Check(_text, Seal.Format, _signature, signers, _folder) : null;
+            return null;
         }
 
-        return signers is null && !Seal.IsSigned ? null : throw new GitEmitException(ErrorCode.NotSigned, Seal.IsSigned
+        if (_signature is not null)
+        {
+            return SealSignature.Check(_text, Seal.Format, _signature, signers, _folder);
+        }
+
+        throw new GitEmitException(ErrorCode.NotSigned, Seal.IsSigned
             ? $"The seal was signed, but its signature '{Path.Join(_folder, Seal.SignatureFileName)}' is missing. Deploy the folder again."
             : $"The seal in '{_folder}' has no signature. Publish with GitEmitSigningKey, or sign it with 'gitemit seal --sign'.");
     }
@@ -69,9 +68,13 @@ internal sealed class SealedFolder
     private List<TreeFile> OwnFiles(bool withSignature)
     {
         List<TreeFile> files = [Own(Seal.FileName, _text)];
-        files.AddRange(withSignature && _signature is not null ? [Own(Seal.SignatureFileName, _signature)] : []);
-        return files;
+        if (withSignature && _signature is not null)
+        {
+            files.Add(Own(Seal.SignatureFileName, _signature));
+        }
 
-        TreeFile Own(string name, byte[] bytes) => new(name, EntryMode.File, ObjectId.Compute(Seal.Format, ObjectType.Blob, bytes));
+        return files;
     }
+
+    private TreeFile Own(string name, byte[] bytes) => new(name, EntryMode.File, ObjectId.Compute(Seal.Format, ObjectType.Blob, bytes));
 }

@@ -1,6 +1,6 @@
-namespace GitEmit.Snapshots;
+namespace GitEmit.Folders;
 
-/// <summary>Changes files by renames alone, and keeps what it displaces, so that all of it can be taken back, even on a full disk.</summary>
+/// <summary>Changes files by renames, and keeps what it displaces, so that all of it can be taken back, even on a full disk.</summary>
 internal sealed class UndoLog
 {
     private readonly Stack<(string Path, Action Undo)> _steps = new();
@@ -12,6 +12,20 @@ internal sealed class UndoLog
     public void Add(string staged, string target) => Move(staged, target, target);
 
     public void Remove(string target, string spare) => Move(target, spare, target);
+
+    /// <summary>Removes a folder that holds nothing but folders. Overlayfs refuses to rename one from a lower layer, so that one is deleted.</summary>
+    public void RemoveEmptyFolders(string target, string spare)
+    {
+        const int CrossDevice = 18;
+        try
+        {
+            Remove(target, spare);
+        }
+        catch (IOException exception) when (exception.HResult == CrossDevice)
+        {
+            DeleteEmptyFolders(target);
+        }
+    }
 
     /// <summary>Where the disk has hard links, a reader finds the old file or the new one, and never neither.</summary>
     public void Replace(string staged, string target, string spare)
@@ -45,6 +59,21 @@ internal sealed class UndoLog
         }
 
         return stuck;
+    }
+
+    private void DeleteEmptyFolders(string folder)
+    {
+        foreach (string inner in Directory.GetDirectories(folder).Where(inner => !FileSystem.IsLink(inner)))
+        {
+            DeleteEmptyFolders(inner);
+        }
+
+        if (!FileSystem.DeleteIfEmpty(folder))
+        {
+            throw new IOException($"'{folder}' is not empty, or cannot be removed");
+        }
+
+        _steps.Push((folder, () => Directory.CreateDirectory(folder)));
     }
 
     private void Move(string from, string to, string shown)

@@ -2,7 +2,7 @@ using GitEmit.Objects;
 using GitEmit.Storage;
 using GitEmit.Verification;
 
-namespace GitEmit.Snapshots;
+namespace GitEmit.Ownership;
 
 /// <summary>
 /// The release that the last checkout put into a folder: all its objects but the blobs, so that the folder can be checked,
@@ -12,7 +12,8 @@ namespace GitEmit.Snapshots;
 /// proof TYPE BASE64       the tags, the commit and the folders that lead to the root, in order
 /// object tree BASE64      the root, and every tree below it
 /// exclude GLOB
-/// server PATH
+/// server PATH [folder]
+/// made ID PATH
 /// </code>
 /// Anyone who can write to the folder can write this. Only a signature on its commit or tag makes its trees trustworthy, and nothing its paths.
 /// </summary>
@@ -20,8 +21,8 @@ namespace GitEmit.Snapshots;
 /// <param name="Trees">That tree, and all below it.</param>
 internal sealed record ReleaseRecord(ObjectId Tree, IReadOnlyList<GitObject> Trees)
 {
-    public const string RelativePath = ".git/gitemit-checkout/release";
     private const string Header = "gitemit-release 1";
+    private const string FolderMark = "folder";
 
     /// <summary>As <see cref="Release.Proof"/>.</summary>
     public IReadOnlyList<GitObject> Proof { get; init; } = [];
@@ -34,6 +35,20 @@ internal sealed record ReleaseRecord(ObjectId Tree, IReadOnlyList<GitObject> Tre
 
     /// <summary>Files, links and folders that belong to the server, such as shared paths. Each is a plain path, and covers all below it.</summary>
     public IReadOnlyList<string> ServerPaths { get; init; } = [];
+
+    /// <summary>Those of <see cref="ServerPaths"/> that a deploy was told are folders.</summary>
+    public IReadOnlyList<string> SharedFolders { get; init; } = [];
+
+    /// <summary>What a deploy's own command has made or changed before the release went live.</summary>
+    public IReadOnlyList<TreeFile> Made { get; init; } = [];
+
+    /// <summary>Where <see cref="Tree"/> lies in the checked-out folder, from whose top the globs and paths start. Only <see cref="Narrow"/> sets it.</summary>
+    public string Folder { get; private init; } = "";
+
+    /// <summary>The record of the whole checked-out folder.</summary>
+    public ReleaseRecord Whole => Outer ?? this;
+
+    private ReleaseRecord? Outer { get; init; }
 
     /// <summary>Reads the objects of a release whose files have been listed, so that its trees are at hand and within the limits.</summary>
     public static async Task<ReleaseRecord> CaptureAsync(IObjectSource objects, Release release, CancellationToken cancellationToken)
@@ -53,27 +68,21 @@ internal sealed record ReleaseRecord(ObjectId Tree, IReadOnlyList<GitObject> Tre
         return new ReleaseRecord(release.Tree, trees) { Proof = release.Proof };
     }
 
-    /// <summary>Null if no checkout has left one in the folder.</summary>
-    /// <exception cref="GitEmitException">It is damaged, or cannot be read.</exception>
-    public static ReleaseRecord? TryRead(string folder)
-    {
-        string path = Path.Combine(folder, RelativePath);
-
-        // A named pipe has no length, and opening one would wait for ever.
-        return new FileInfo(path) is { Exists: true, Length: > 0, LinkTarget: null } && SmallFiles.TryReadText(path) is { } text ? Parse(text, path) : null;
-    }
-
+    /// <exception cref="GitEmitException">It is damaged.</exception>
     public static ReleaseRecord Parse(string text, string path)
     {
         try
         {
             List<string[]> records = ManifestText.Read(Header, text);
-            ObjectId root = ObjectId.TryParse(ManifestText.Single(records, "root", 1)[1], out ObjectId id) ? id : throw new FormatException("its root is no id");
+            ObjectId root = ReadId(ManifestText.Single(records, "root", 1)[1]);
+            List<string[]> server = ManifestText.All(records, "server", 1);
             return new ReleaseRecord(root, ReadObjects(records, "object", root.Format).FindAll(item => item.Type == ObjectType.Tree))
             {
                 Proof = ReadObjects(records, "proof", root.Format),
                 Exclude = ManifestText.All(records, "exclude", 1).ConvertAll(record => record[1]),
-                ServerPaths = ManifestText.All(records, "server", 1).ConvertAll(record => record[1]),
+                ServerPaths = server.ConvertAll(record => record[1]),
+                SharedFolders = server.FindAll(record => record is [_, _, FolderMark, ..]).ConvertAll(record => record[1]),
+                Made = ManifestText.All(records, "made", 2).ConvertAll(record => new TreeFile(record[2], EntryMode.File, ReadId(record[1]))),
             };
         }
         catch (FormatException problem)
@@ -82,17 +91,32 @@ internal sealed record ReleaseRecord(ObjectId Tree, IReadOnlyList<GitObject> Tre
         }
     }
 
-    /// <summary>As <see cref="TryRead"/>, for a caller to whom the record is only a help.</summary>
-    public static ReleaseRecord? ReadIfSound(string folder)
+    /// <exception cref="GitEmitException">A tree is missing or damaged.</exception>
+    public IReadOnlyList<TreeFile> ListFiles() => ToStore().ListFilesAsync(Tree).AsTask().GetAwaiter().GetResult();
+
+    /// <summary>The id of the seal at the top of <see cref="Tree"/>; null if there is none.</summary>
+    /// <exception cref="GitEmitException">The tree is missing or damaged.</exception>
+    public ObjectId? FindSeal() => Objects.Tree.Parse(ToStore().Read(Tree)).Find(Seal.FileName)?.Id;
+
+    /// <summary>The record of a sub-folder; null if the release has no such folder.</summary>
+    /// <exception cref="GitEmitException">A tree is missing or damaged.</exception>
+    public ReleaseRecord? Narrow(string folder)
     {
-        try
+        MemoryObjectStore store = ToStore();
+        List<GitObject> proof = [.. Proof];
+        Tree tree = Objects.Tree.Parse(store.Read(Tree));
+        foreach (string name in folder.Split('/'))
         {
-            return TryRead(folder);
+            if (tree.Find(name) is not { Mode: EntryMode.Tree } entry)
+            {
+                return null;
+            }
+
+            proof.Add(tree.Raw);
+            tree = Objects.Tree.Parse(store.Read(entry.Id));
         }
-        catch (GitEmitException)
-        {
-            return null;
-        }
+
+        return this with { Tree = tree.Id, Proof = proof, Folder = folder, Outer = this };
     }
 
     /// <summary>The proof and the trees.</summary>
@@ -113,11 +137,26 @@ internal sealed record ReleaseRecord(ObjectId Tree, IReadOnlyList<GitObject> Tre
         .. Proof.Select(item => WriteObject("proof", item)),
         .. Trees.Select(item => WriteObject("object", item)),
         .. Exclude.Select(glob => (string[])["exclude", glob]),
-        .. ServerPaths.Select(path => (string[])["server", path]),
+        .. ServerPaths.Select(WriteServerPath),
+        .. Made.Select(file => (string[])["made", file.Id.ToString(), file.Path]),
     ]);
 
-    private static string[] WriteObject(string keyword, GitObject item) => [keyword, ObjectHeader.NameOf(item.Type), Convert.ToBase64String(item.Content.Span)];
+    private static ObjectId ReadId(string text) => ObjectId.TryParse(text, out ObjectId id) ? id : throw new FormatException("an id in it is not one");
 
-    private static List<GitObject> ReadObjects(List<string[]> records, string keyword, ObjectFormat format) => ManifestText.All(records, keyword, 2).ConvertAll(record =>
-        new GitObject(format, ObjectHeader.TypeOf(GitText.Encode(record[1])) ?? throw new FormatException("an object has no known type"), Convert.FromBase64String(record[2])));
+    private static string[] WriteObject(string keyword, GitObject item) =>
+        [keyword, ObjectHeader.NameOf(item.Type), Convert.ToBase64String(item.Content.Span)];
+
+    private static List<GitObject> ReadObjects(List<string[]> records, string keyword, ObjectFormat format)
+    {
+        var objects = new List<GitObject>();
+        foreach (string[] record in ManifestText.All(records, keyword, 2))
+        {
+            ObjectType type = ObjectHeader.TypeOf(GitText.Encode(record[1])) ?? throw new FormatException("an object has no known type");
+            objects.Add(new GitObject(format, type, Convert.FromBase64String(record[2])));
+        }
+
+        return objects;
+    }
+
+    private string[] WriteServerPath(string path) => SharedFolders.Contains(path) ? ["server", path, FolderMark] : ["server", path];
 }

@@ -1,0 +1,72 @@
+using GitEmit.Folders;
+using GitEmit.Objects;
+using GitEmit.Ownership;
+
+namespace GitEmit.Verification.Checks;
+
+/// <summary>
+/// Checks that a deployed release's shared paths lead into the root's <c>shared</c>, and to something there.
+/// This can only count against a folder, so the record is heard here whatever the caller trusts.
+/// </summary>
+internal static class SharedLinks
+{
+    /// <param name="folder">A full path with no link in it.</param>
+    /// <param name="record">The record that covers it.</param>
+    /// <param name="named">The paths that the caller knows to be shared, with a final slash for a folder.</param>
+    /// <param name="files">The release.</param>
+    /// <param name="findings">Gets what is wrong.</param>
+    public static void Check(string folder, ReleaseRecord? record, IReadOnlyList<string> named, IReadOnlyList<TreeFile> files, Findings findings)
+    {
+        if (record is null || RootLayout.Around(folder) is not var (root, release))
+        {
+            return;
+        }
+
+        HashSet<string> folders = [.. record.SharedFolders, .. named.Where(path => path.EndsWith('/')).Select(path => path[..^1])];
+        foreach (string path in record.ServerPaths.Union(named.Select(path => path.TrimEnd('/'))))
+        {
+            if (RelativePaths.Below(record.Folder, path, StringComparer.Ordinal) is not { } inside)
+            {
+                continue;
+            }
+
+            string link = RelativePaths.ToFullPath(release, path);
+            if (!LeadsTo(link, root.PlaceOf(path)))
+            {
+                findings.AddDamage(ErrorCode.VerificationFailed, $"'{link}' is not a link into '{root.Shared}'. Move what it holds there, then deploy again.");
+            }
+            else
+            {
+                CheckIsThere(root, path, canBeFilled: folders.Contains(path) || HasContentAt(inside, files), findings);
+            }
+        }
+    }
+
+    /// <summary>On Windows a file may be a hard link, which reads as a plain file.</summary>
+    private static bool LeadsTo(string link, string place) => FileSystem.IsLink(link)
+        ? RealPaths.Relative(place, link) == ""
+        : OperatingSystem.IsWindows() && File.Exists(link);
+
+    private static bool HasContentAt(string path, IReadOnlyList<TreeFile> files) =>
+        files.Any(file => file.Path == path ? file.Mode.IsRegularFile() : RelativePaths.Below(path, file.Path, StringComparer.Ordinal) is not null);
+
+    /// <summary>A file that no release has may be optional, or be made by the app. It is named, and counts against nothing.</summary>
+    private static void CheckIsThere(RootLayout root, string path, bool canBeFilled, Findings findings)
+    {
+        if (root.FindDangling(path, canBeFilled) is not { } dangling)
+        {
+            return;
+        }
+
+        bool isBrokenLink = FileSystem.IsLink(root.PlaceOf(path));
+        if (isBrokenLink || canBeFilled)
+        {
+            findings.AddFault(dangling);
+            findings.CanBeFilled |= !isBrokenLink;
+        }
+        else
+        {
+            findings.AddWarning(dangling);
+        }
+    }
+}
