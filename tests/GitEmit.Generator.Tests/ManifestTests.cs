@@ -32,6 +32,15 @@ public class ManifestTests
     }
 
     [Fact]
+    public void The_lines_that_version_0_3_added_are_read_and_written()
+    {
+        string stored = Version1.Replace("\nfile ", "\nstart verify\napp My%20Shop\nfile ");
+
+        Assert.Equal("My Shop", Parse(stored).Release.App);
+        Assert.Equal(stored, ManifestFormat.Write(Parse(stored), "internal", "GitContent", verifyAtStart: true));
+    }
+
+    [Fact]
     public void What_a_later_version_adds_is_skipped() =>
         Assert.Equal(Parse(Version1).Files, Parse(Version1.Replace("é.md\n", "é.md more\nsignature abc\n")).Files);
 

@@ -11,7 +11,7 @@ public sealed class GeneratedClassTests
     public void A_worker_knows_its_release_wherever_it_runs_and_does_not_start_once_it_is_changed()
     {
         Prerequisite.Links();
-        using var shop = new TemplateApp("worker", "GitEmit");
+        using var shop = new TemplateApp("worker", ["GitEmit"]);
         Sandbox box = shop.Box;
         shop.SetProperties(AtStart + "<GitEmitApp>Till</GitEmitApp>");
         shop.Edit("Shop.csproj", "</Project>", """<ItemGroup><PackageReference Include="OpenTelemetry.Extensions.Hosting" Version="1.21.0" /></ItemGroup></Project>""");

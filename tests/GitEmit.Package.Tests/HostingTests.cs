@@ -35,12 +35,18 @@ public sealed partial class HostingTests
         app.MapGet("/read", () => Results.Stream(GitContent.OpenRead("~/css/site.css")));
         """;
 
+    /// <summary>There the app gets the assembly for .NET 8, and has assets to map all the same.</summary>
     [SkippableFact]
-    public async Task An_mvc_app_goes_through_a_release_and_restarts_with_no_failed_request_and_nobody_signed_out()
+    [Trait("Suite", "Slow")]
+    public Task So_it_does_on_NET_9() => An_mvc_app_goes_through_a_release_and_restarts_with_no_failed_request_and_nobody_signed_out(9);
+
+    [SkippableTheory]
+    [InlineData(10)]
+    public async Task An_mvc_app_goes_through_a_release_and_restarts_with_no_failed_request_and_nobody_signed_out(int sdk)
     {
         Prerequisite.Unix("socket activation");
         string python = Prerequisite.Program("python3");
-        using TemplateApp shop = NewShop();
+        using TemplateApp shop = NewShop(sdk);
         Sandbox box = shop.Box;
         shop.Release("--shared", "wwwroot/config.json");
         string config = $$"""{ "server": "{{new string('x', 200)}}" }""";
@@ -91,9 +97,9 @@ public sealed partial class HostingTests
         Assert.Matches(@"Index\.cshtml\(\d+,\d+\): error GITEMIT203: .* Did you mean 'wwwroot/css/site.css'\?", box.TryDotnet("build", "Shop", "-c", "Release").Expect(1).Output);
     }
 
-    private static TemplateApp NewShop()
+    private static TemplateApp NewShop(int sdk)
     {
-        var shop = new TemplateApp("mvc", "GitEmit", "GitEmit.Hosting");
+        var shop = new TemplateApp("mvc", ["GitEmit", "GitEmit.Hosting"], sdk);
         shop.SetProperties("<GitEmitVerifyAtStart>true</GitEmitVerifyAtStart>");
         shop.Edit("Program.cs", "var app =", $"{TemplateApp.Example("docs/hosting.md", "UseGitEmit")}{Services}\nvar app =");
         shop.Edit("Program.cs", "app.Run();", $"{TemplateApp.Example("docs/generated-code.md", "/version")}{Endpoints}\napp.Run();");

@@ -7,8 +7,9 @@ internal sealed class TemplateApp : IDisposable
 {
     public const string Source = "6b1c1faab96b1c1faab96b1c1faab96b1c1faab9";
 
-    public TemplateApp(string template, params string[] packages)
+    public TemplateApp(string template, string[] packages, int sdk = 10)
     {
+        Box = new Sandbox(sdk);
         Box.Dotnet("new", template, "-o", "Shop", "--no-restore");
         string references = string.Concat(packages.Select(package => $"""<PackageReference Include="{package}" Version="{Feed.Version}" />"""));
         Edit("Shop.csproj", "</Project>", $"<ItemGroup>{references}</ItemGroup></Project>");
@@ -22,7 +23,7 @@ internal sealed class TemplateApp : IDisposable
         }
     }
 
-    public Sandbox Box { get; } = new();
+    public Sandbox Box { get; }
 
     /// <summary>The <c>csharp</c> block of a page of the manual that holds this text.</summary>
     public static string Example(string page, string text) => File.ReadAllText(Path.Combine(Prerequisite.RepositoryRoot, page))
@@ -41,7 +42,7 @@ internal sealed class TemplateApp : IDisposable
     public void Release(params string[] deployOptions)
     {
         Box.Dotnet("publish", "Shop", "-o", "publish", "-p:GitEmitHistory=true");
-        Box.Dotnet([Box["tool/tools/net10.0/any/gitemit.dll"], "deploy", "publish.git", "server", .. deployOptions]);
+        Box.Run(Prerequisite.Find("dotnet"), [Box["tool/tools/net10.0/any/gitemit.dll"], "deploy", "publish.git", "server", .. deployOptions]).Expect();
     }
 
     public void Dispose() => Box.Dispose();

@@ -33,7 +33,7 @@ internal sealed class PreviousAssetRouter(PreviousAssets assets, IServiceProvide
         var found = new List<(string, Endpoint)>();
         foreach (Endpoint endpoint in services.GetService<EndpointDataSource>()?.Endpoints ?? [])
         {
-            if (StaticAsset.RouteOf(endpoint) is { } route)
+            if (MappedAssets.RouteOf(endpoint) is { } route)
             {
                 found.Add((route, endpoint));
             }

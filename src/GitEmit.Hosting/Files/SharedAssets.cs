@@ -50,7 +50,7 @@ internal sealed class SharedAssets(RunningRelease release, string webRoot, strin
         return shared;
     }
 
-    private StaticAsset? AssetOf(Endpoint endpoint) => StaticAsset.RouteOf(endpoint) is { } route ? _byRoute.Value.GetValueOrDefault(route) : null;
+    private StaticAsset? AssetOf(Endpoint endpoint) => MappedAssets.RouteOf(endpoint) is { } route ? _byRoute.Value.GetValueOrDefault(route) : null;
 
     private Task SendAsync(HttpContext context, StaticAsset asset)
     {

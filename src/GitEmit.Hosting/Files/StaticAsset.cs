@@ -1,8 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
 using GitEmit.Storage;
-using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Routing;
 
 namespace GitEmit.Hosting.Files;
 
@@ -26,30 +24,24 @@ internal sealed record StaticAsset(string Route, string File, string? Encoding, 
 
     public string? ContentType => Headers["Content-Type"].FirstOrDefault();
 
-    public long? Length => long.TryParse(Headers["Content-Length"].FirstOrDefault(), CultureInfo.InvariantCulture, out long length) ? length : null;
-
-    /// <summary>The route of an endpoint that <c>MapStaticAssets</c> made; null for any other.</summary>
-    public static string? RouteOf(Endpoint endpoint) =>
-        endpoint is RouteEndpoint routed && endpoint.Metadata.Any(item => item.GetType().Name == "StaticAssetDescriptor")
-            ? routed.RoutePattern.RawText?.TrimStart('/')
-            : null;
+    public long? Length =>
+        long.TryParse(Headers["Content-Length"].FirstOrDefault(), NumberStyles.None, CultureInfo.InvariantCulture, out long length) ? length : null;
 
     /// <summary>None if there is no such file.</summary>
-    /// <exception cref="GitEmitException">It cannot be read.</exception>
-    /// <exception cref="FormatException">It is damaged.</exception>
+    /// <exception cref="GitEmitException">It is damaged, or cannot be read.</exception>
     public static List<StaticAsset> ReadList(string path) => SmallFiles.TryRead(path) is { } json ? Parse(json, path) : [];
 
-    /// <exception cref="FormatException">It is damaged.</exception>
+    /// <exception cref="GitEmitException">It is damaged.</exception>
     public static List<StaticAsset> Parse(byte[] json, string path)
     {
         try
         {
-            using var list = JsonDocument.Parse(json);
+            using var list = JsonDocument.Parse(new MemoryStream(json));
             return [.. list.RootElement.GetProperty("Endpoints").EnumerateArray().Select(Read)];
         }
         catch (Exception exception) when (exception is JsonException or KeyNotFoundException or InvalidOperationException)
         {
-            throw new FormatException($"'{path}' is damaged", exception);
+            throw new GitEmitException(ErrorCode.DamagedData, $"'{path}' is damaged.", exception);
         }
     }
 
@@ -63,5 +55,14 @@ internal sealed record StaticAsset(string Route, string File, string? Encoding, 
     private static ILookup<string, string> Pairs(JsonElement endpoint, string name) => endpoint.GetProperty(name).EnumerateArray()
         .ToLookup(pair => Text(pair, "Name"), pair => Text(pair, "Value"), StringComparer.OrdinalIgnoreCase);
 
-    private static string Text(JsonElement element, string name) => element.GetProperty(name).GetString() ?? "";
+    private static string Text(JsonElement element, string name)
+    {
+        string text = element.GetProperty(name).GetString() ?? "";
+        if (text.Contains('\0', StringComparison.Ordinal))
+        {
+            throw new JsonException("No path or header can hold a zero.");
+        }
+
+        return text;
+    }
 }
