@@ -1,6 +1,7 @@
 using System.Text;
 using GitEmit.Objects;
 using GitEmit.Snapshots;
+using GitEmit.Storage;
 using GitEmit.Verification;
 using Microsoft.Build.Framework;
 
@@ -30,7 +31,13 @@ public sealed partial class EmitContent : IProjectItems
 
         var items = new ContentItems(this, ProjectFolder, [OptionalPath(PublishRepository, "GitEmitPublishRepository"), OptionalPath(Bundle, "GitEmitBundle")]);
         var files = FileSet.FromFiles(items.Files, Modes);
+        string? hashes = OptionalPath(HashesFile, "IntermediateOutputPath");
+        files.Cache = hashes is null ? null : new HashCache(SmallFiles.TryRead(hashes), DateTimeOffset.UtcNow);
         EmitResult result = WritesNoRepository ? Emitter.Preview(files, repository, options, CancellationToken) : Emitter.Emit(files, repository, options, CancellationToken);
+        if (files.Cache is not null)
+        {
+            OutputFile.WriteIfDifferent(hashes!, files.Cache.Write());
+        }
 
         var sources = new ContentSources(ProjectFolder);
         var described = new List<ContentFile>(result.Files.Count);

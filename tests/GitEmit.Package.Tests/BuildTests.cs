@@ -64,9 +64,12 @@ public sealed class BuildTests : IDisposable
         _box.Dotnet("build", "App");
         string[] before = _box.Stamps("App/bin");
 
+        // By the next build the files are old enough for their ids to be remembered.
+        Thread.Sleep(TimeSpan.FromSeconds(2));
         _box.Dotnet("build", "App", "--no-restore", "-p:GitEmitMessage=Only for releases", "-p:GitEmitDate=2030-01-01T00:00:00Z");
         Assert.Equal(before, _box.Stamps("App/bin"));
 
+        Assert.Equal(OperatingSystem.IsWindows() ? 1 : 4, File.ReadAllLines(_box["App/obj/Debug/net10.0/App.gitemit-hashes"]).Length);
         EditInSecret(file, "two");
         Assert.Contains("hashed 3 files and compressed 1.", AssertThatTheNextBuildFollows());
 

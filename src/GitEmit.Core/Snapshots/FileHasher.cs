@@ -3,7 +3,7 @@ using GitEmit.Packs;
 
 namespace GitEmit.Snapshots;
 
-/// <summary>Hashes many files on all cores. It reads every byte, and trusts no time stamp.</summary>
+/// <summary>Hashes many files on all cores. Unless a build gives it a <see cref="HashCache"/>, it reads every byte, and trusts no time stamp.</summary>
 internal static class FileHasher
 {
     private const long LargeFile = 128 << 10;
@@ -12,7 +12,7 @@ internal static class FileHasher
     private const long AheadBudget = 64 << 20;
     private const long AheadFileSize = 32 << 20;
 
-    public static SourceFile[] HashAll(IReadOnlyList<SnapshotFile> files, FileModes modes, SnapshotOptions options)
+    public static SourceFile[] HashAll(IReadOnlyList<SnapshotFile> files, FileModes modes, SnapshotOptions options, HashCache? cache = null)
     {
         var sources = new SourceFile[files.Count];
         OrderedParallel.For(files.Count, Math.Min(options.Threads, files.Count / 200), i => sources[i] = SourceFile.Inspect(files[i], modes), options.CancellationToken);
@@ -21,7 +21,10 @@ internal static class FileHasher
         var claimed = new HashSet<ObjectId>();
         long held = 0;
         Func<ObjectId, bool> isFirst = IsFirst;
-        ForEach(sources, options, source =>
+        ForEach(sources, options, cache is null ? Hash : source => cache.Identify(source, options.Format, () => Hash(source)));
+        return sources;
+
+        void Hash(SourceFile source)
         {
             Compression? deflate = source.Size <= AheadFileSize && Volatile.Read(ref held) < AheadBudget ? options.DeflateAhead : null;
             source.LooksForKeys = true;
@@ -30,8 +33,7 @@ internal static class FileHasher
             {
                 Interlocked.Add(ref held, piece.Length);
             }
-        });
-        return sources;
+        }
 
         bool IsFirst(ObjectId id)
         {

@@ -21,6 +21,9 @@ public sealed class FileSet
     /// <summary>Set if the files have been read already.</summary>
     internal HashedFiles? Hashed { get; private init; }
 
+    /// <summary>Set by a build, which need not read what has not changed since the last one.</summary>
+    internal HashCache? Cache { get; set; }
+
     internal bool FollowsLinks { get; private init; }
 
     /// <summary>Everything below a folder but its own <c>.git</c>. Symbolic links are stored as links; empty folders are not stored.</summary>

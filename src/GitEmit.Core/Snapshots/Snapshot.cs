@@ -84,7 +84,7 @@ public sealed class Snapshot
     internal static Snapshot Take(FileSet files, SnapshotOptions options)
     {
         List<SnapshotFile> listed = files.List(options.Outputs);
-        SourceFile[] sources = files.Hashed?.Format == options.Format ? files.Hashed.Sources : FileHasher.HashAll(listed, files.Modes, options);
+        SourceFile[] sources = files.Hashed?.Format == options.Format ? files.Hashed.Sources : FileHasher.HashAll(listed, files.Modes, options, files.Cache);
         return new Snapshot(files, sources, options.Format);
     }
 

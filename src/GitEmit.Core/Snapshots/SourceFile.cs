@@ -10,7 +10,6 @@ internal sealed class SourceFile
 {
     private const int ReadAtOnce = 256 << 10;
     private readonly byte[]? _bytes;
-    private readonly DateTime _written;
 
     private SourceFile(SnapshotFile file, EntryMode? mode, long size, byte[]? bytes, DateTime written = default)
     {
@@ -18,7 +17,7 @@ internal sealed class SourceFile
         Mode = mode;
         Size = size;
         _bytes = bytes;
-        _written = written;
+        Written = written;
     }
 
     public SnapshotFile File { get; }
@@ -27,6 +26,8 @@ internal sealed class SourceFile
     public EntryMode? Mode { get; }
 
     public long Size { get; }
+
+    public DateTime Written { get; }
 
     /// <summary>The blob's id, once <see cref="Hash"/> has run.</summary>
     public ObjectId Id { get; private set; }
@@ -123,6 +124,9 @@ internal sealed class SourceFile
         ArrayPool<byte>.Shared.Return(buffer);
     }
 
+    /// <summary>Takes an id from an earlier read. Storing the blob still checks it.</summary>
+    public void Assume(ObjectId id) => (Id, MayHoldKey) = (id, true);
+
     /// <summary>Reads the file again, and fails unless it still has its <see cref="Id"/>.</summary>
     public ObjectContent OpenBlob() => new(Id, new ObjectHeader(ObjectType.Blob, Size), Open(), _ => Changed());
 
@@ -189,7 +193,7 @@ internal sealed class SourceFile
 
                 // A read that had room for more has shown where the file ends, which saves asking.
                 bool changed = count == 0 || left < 0
-                    || (left == 0 && (System.IO.File.GetLastWriteTimeUtc(file) != source._written || (count == buffer.Length && RandomAccess.GetLength(file) != source.Size)));
+                    || (left == 0 && (System.IO.File.GetLastWriteTimeUtc(file) != source.Written || (count == buffer.Length && RandomAccess.GetLength(file) != source.Size)));
                 return changed ? throw source.Changed() : count;
             }
             catch (Exception exception) when (GitEmitException.IsFileError(exception))

@@ -73,6 +73,9 @@ public sealed partial class EmitContent : EmitTask
     [Required]
     public string CopiedManifestFile { get; set; } = "";
 
+    /// <summary>Where the ids of unchanged files are kept from one build to the next; blank to read every file.</summary>
+    public string? HashesFile { get; set; }
+
     /// <summary>Where the build copies files to.</summary>
     [Required]
     public string OutDir { get; set; } = "";

@@ -66,6 +66,7 @@ internal static partial class Libc
     private static UnixStatus? AskStatx(int folder, byte[] path, int flags)
     {
         const int BasicFields = 0x7FF;
+        const int InodeAndChangeFields = 0x180;
         const int MountField = 0x1000;
         int number = RuntimeInformation.ProcessArchitecture switch
         {
@@ -83,12 +84,17 @@ internal static partial class Libc
         }
 
         bool hasMount = (BitConverter.ToUInt32(status, 0) & MountField) != 0;
+        bool hasStamp = (BitConverter.ToUInt32(status, 0) & InodeAndChangeFields) == InodeAndChangeFields;
         return new UnixStatus(
             Mode: BitConverter.ToUInt16(status, 28),
             User: BitConverter.ToUInt32(status, 20),
             Group: BitConverter.ToUInt32(status, 24),
             Device: BitConverter.ToUInt64(status, 136),
-            Mount: hasMount ? BitConverter.ToUInt64(status, 144) : 0);
+            Mount: hasMount ? BitConverter.ToUInt64(status, 144) : 0)
+        {
+            Inode = hasStamp ? BitConverter.ToUInt64(status, 32) : 0,
+            Changed = hasStamp ? Nanoseconds(BitConverter.ToInt64(status, 96), BitConverter.ToUInt32(status, 104)) : 0,
+        };
     }
 
     /// <summary>The layout of <c>stat</c> differs by processor, so this knows only the two that servers have.</summary>
@@ -120,7 +126,13 @@ internal static partial class Libc
         User: BitConverter.ToUInt32(status, 16),
         Group: BitConverter.ToUInt32(status, 20),
         Device: BitConverter.ToUInt32(status, 0),
-        Mount: 0);
+        Mount: 0)
+    {
+        Inode = BitConverter.ToUInt64(status, 8),
+        Changed = Nanoseconds(BitConverter.ToInt64(status, 64), BitConverter.ToInt64(status, 72)),
+    };
+
+    private static long Nanoseconds(long seconds, long nanoseconds) => (seconds * 1_000_000_000) + nanoseconds;
 
     [DllImport(Library)]
     private static extern nint syscall(nint number, nint folder, byte[] path, nint flags, nint fields, [Out] byte[] status);

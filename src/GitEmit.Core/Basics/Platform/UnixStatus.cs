@@ -8,6 +8,12 @@ namespace GitEmit;
 /// <param name="Mount">The mount, which tells two views of one disk apart; 0 where the system does not say.</param>
 internal readonly record struct UnixStatus(int Mode, uint User, uint Group, ulong Device, ulong Mount)
 {
+    /// <summary>The file's number on its disk; 0 where the system does not say.</summary>
+    public ulong Inode { get; init; }
+
+    /// <summary>When the file or its status last changed, in nanoseconds since 1970; 0 where the system does not say.</summary>
+    public long Changed { get; init; }
+
     public bool IsRegularFile => (Mode & 0xF000) == 0x8000;
 
     public bool IsFolder => (Mode & 0xF000) == 0x4000;
