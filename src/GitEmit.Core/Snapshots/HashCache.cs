@@ -7,7 +7,7 @@ namespace GitEmit.Snapshots;
 /// <summary>
 /// The ids that files had at the last build, so that a build need not read them again. As git's index does, it knows a file
 /// by its inode, its size and its change time, which every write moves and no program can set.
-/// Nothing that is published or checked relies on it. Windows has no such time, so there it stays empty.
+/// Nothing that is published or checked relies on it. On Windows a program can set that time too, so there it stays empty.
 /// <code>
 /// gitemit-hashes 1 SUM        the blob id of the other lines
 /// STAMP ID
@@ -76,7 +76,8 @@ internal sealed class HashCache
     /// <summary>Null for a link, whose own status says nothing of its target, and for a file that was written a moment ago.</summary>
     private string? StampOf(SourceFile source)
     {
-        if (source.File.SourcePath is not { } path || Libc.Status(path) is not { IsRegularFile: true, Inode: > 0, Changed: > 0 } status)
+        if (OperatingSystem.IsWindows() || source.File.SourcePath is not { } path
+            || Libc.Status(path) is not { IsRegularFile: true, Inode: > 0, Changed: > 0 } status)
         {
             return null;
         }

@@ -38,7 +38,7 @@ internal sealed class LastingKeys(RunningRelease release, string contentRoot, IS
         }
 
         string? state = Environment.GetEnvironmentVariable("STATE_DIRECTORY")?.Split(':')[0];
-        string folder = KeysBelow(string.IsNullOrEmpty(state) ? release.Shared : state);
+        string folder = KeysBelow(string.IsNullOrEmpty(state) ? release.Layout.Shared : state);
         if (TryCreate(folder))
         {
             options.XmlRepository = new FileSystemXmlRepository(new DirectoryInfo(folder), services.GetRequiredService<ILoggerFactory>());

@@ -1,33 +1,22 @@
 using System.Globalization;
+using GitEmit.Ownership;
 using GitEmit.Storage;
 using GitEmit.Verification;
 
 namespace GitEmit.Hosting.Releases;
 
 /// <summary>The folder <c>ROOT/releases/NAME</c> that an app runs in, live or on trial. The paths have no link in them.</summary>
-internal sealed record RunningRelease(string Root, string Name)
+internal sealed record RunningRelease(RootLayout Layout, string Name)
 {
-    private const string ReleasesName = "releases";
-    private const string OwnName = ".gitemit";
     private const string StateHeader = "gitemit-deploy 1";
 
-    public string Folder => Path.Join(Root, ReleasesName, Name);
+    public string Root => Layout.Root;
 
-    public string Shared => Path.Join(Root, "shared");
+    public string Folder => Path.Join(Layout.Releases, Name);
 
     /// <summary>The release that holds a folder; null if it is in none.</summary>
-    public static RunningRelease? Around(string folder)
-    {
-        for (var release = new DirectoryInfo(RealPaths.Resolve(folder)); release.Parent is { } parent; release = parent)
-        {
-            if (parent is { Name: ReleasesName, Parent: { } root } && Directory.Exists(Path.Join(root.FullName, OwnName)))
-            {
-                return new RunningRelease(root.FullName, release.Name);
-            }
-        }
-
-        return null;
-    }
+    public static RunningRelease? Around(string folder) =>
+        RootLayout.Around(RealPaths.Resolve(folder)) is { } found ? new RunningRelease(found.Layout, Path.GetFileName(found.Release)) : null;
 
     /// <summary>Whether a path of this release leads out of it through a link, as a shared one does.</summary>
     public bool IsShared(string path) => RealPaths.Relative(Folder, path) is null;
@@ -42,7 +31,7 @@ internal sealed record RunningRelease(string Root, string Name)
     public RunningRelease? FindPrevious()
     {
         // The state is written before a release is staged, so one that seems absent is hidden from this user.
-        string path = Path.Join(Root, OwnName, "state");
+        string path = Path.Join(Layout.Own, "state");
         string state = SmallFiles.TryReadText(path) ?? throw new FormatException($"'{path}' is missing or hidden");
         string? name = ManifestText.All(ManifestText.Read(StateHeader, state), "release", 4)
             .Where(record => record[1] != Name && record[1].All(IsInName))
