@@ -10,7 +10,7 @@ out=$PWD/artifacts/fuzz
 rm -rf "$out"
 dotnet publish tests/GitEmit.Fuzz -c Release -o "$out/plain" --nologo -v quiet
 cp -r "$out/plain" "$out/instrumented"
-for assembly in GitEmit.Core GitEmit.Remote GitEmit.Signing; do
+for assembly in GitEmit.Core GitEmit.Remote GitEmit.Signing GitEmit.Deploy; do
   dotnet "$out/plain/GitEmit.Fuzz.dll" instrument "$out/instrumented/$assembly.dll"
 done
 dotnet "$out/plain/GitEmit.Fuzz.dll" seeds "$out/seeds"

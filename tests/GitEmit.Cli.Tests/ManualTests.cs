@@ -11,7 +11,7 @@ public sealed partial class ManualTests : ToolTest
     {
         string[] commands = [.. ListedCommand().Matches(Run("--help").Expect().Output.Split("Commands:")[1].Split("Examples:")[0]).Select(match => match.Groups[1].Value)];
 
-        Assert.Equal(20, commands.Length);
+        Assert.Equal(22, commands.Length);
         Assert.All(commands, command =>
         {
             Assert.Contains($"Examples:\n  gitemit {command} ", Run(command, "--help").Expect().Output);

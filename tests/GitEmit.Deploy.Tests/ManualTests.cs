@@ -1,4 +1,4 @@
-using System.Text.RegularExpressions;
+using System.Text;
 
 namespace GitEmit.Deploy.Tests;
 
@@ -22,21 +22,12 @@ public sealed class ManualTests : ServerTest
         Assert.Equal(("1", "1", "1 true"), (Read("app/current/version"), Read("site/version"), Assert.Single(Notes)));
     }
 
-    [SkippableFact]
-    public void Systemd_accepts_the_units_and_the_tool_their_options()
+    [Fact]
+    public void The_settings_are_valid()
     {
-        Skip.IfNot(OperatingSystem.IsLinux(), "Only Linux has systemd.");
-        string analyze = Prerequisite.Program("systemd-analyze");
+        RootSettings settings = Settings.SettingsFormat.Read(Encoding.UTF8.GetBytes(Assert.Single(Blocks("jsonc"))), Root.Folder);
 
-        // It insists that the programs exist.
-        string[] units = [.. Blocks("ini").Select(unit => Temp.Write(
-            "units/" + Path.GetFileName(unit.Split('\n')[0]), unit.Replace("/usr/bin/dotnet", "/bin/true").Replace("/usr/local/bin/gitemit", "/bin/true")))];
-        CommandResult result = new Command(analyze, ["verify", "--man=no", .. units]).Run().Expect();
-
-        Assert.Equal(2, units.Length);
-        Assert.DoesNotContain(Temp["units"], result.Error);
-        string help = Run("deploy", "--help").Expect().Output;
-        Assert.All(Regex.Matches(File.ReadAllText(units[1]), "--[a-z-]+ "), option => Assert.Contains(option.Value, help));
+        Assert.Equal("live", settings.Options.Revision);
     }
 
     private static IEnumerable<string> Blocks(string language) =>

@@ -105,7 +105,7 @@ public sealed class SettingsTests : ServerTest
     [Fact]
     public void The_schema_has_every_key_and_any_settings_are_read_as_they_were_written()
     {
-        using Stream schema = typeof(DeployRoot).Assembly.GetManifestResourceStream("gitemit.schema.json");
+        string schema = File.ReadAllText(Path.Join(Prerequisite.RepositoryRoot, "src/GitEmit.Deploy/gitemit.schema.json"));
         Assert.Equal(["$schema", .. SettingsFormat.Keys], JsonDocument.Parse(schema).RootElement.GetProperty("properties").EnumerateObject().Select(key => key.Name));
 
         var random = new Random(1);

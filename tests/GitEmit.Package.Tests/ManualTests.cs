@@ -40,7 +40,7 @@ public sealed partial class ManualTests : IDisposable
         string output = _box.Run("bash", "-ec", $"trap 'kill $(jobs -p)' EXIT\n{commands}").Expect().Output;
 
         Assert.Contains($"match tree {_box.TreeOf("publish.git")}", output);
-        Assert.Contains($"{_box.Git("releases.git", "rev-parse", "main")} is current", output);
+        Assert.Contains($"{_box.Git("releases.git", "rev-parse", "main")}) is current", output);
         _box.Run(_box["tools/gitemit"], "status", "server", "--signers", "release_key.pub").Expect();
     }
 

@@ -10,7 +10,7 @@ internal static class SettingsOwner
     /// <exception cref="GitEmitException">Somebody else can.</exception>
     public static void Check(string path, FileStream file)
     {
-        string? problem = OperatingSystem.IsWindows() ? FindProblemOnWindows(file) : FindProblemOnUnix(path);
+        string? problem = OperatingSystem.IsWindows() ? FindProblemOnWindows(file) : FindProblemOnUnix(path, file);
         if (problem is null)
         {
             return;
@@ -25,10 +25,10 @@ internal static class SettingsOwner
     }
 
     [UnsupportedOSPlatform("windows")]
-    private static string? FindProblemOnUnix(string path)
+    private static string? FindProblemOnUnix(string path, FileStream file)
     {
         // A link's owner counts too, since a link can lead to another root's settings.
-        if (Libc.Status(path) is not { } name || Libc.Status(RealPaths.Resolve(path)) is not { } content)
+        if (Libc.Status(path) is not { } name || Libc.Status(file.SafeFileHandle) is not { } content)
         {
             return "the system does not say who owns it";
         }

@@ -1,0 +1,108 @@
+# The life of the manual's server. The second boot looks at what the power cut has left.
+. ./common.sh
+
+logged() { journalctl --unit shop-deploy --output cat | grep "$1" > /dev/null; }
+main_process() { systemctl show --property MainPID --value "$1"; }
+
+# The follower's own word ends the wait, so that a failure does not use up the time.
+follow() {
+  local before
+  before=$(events | wc -l)
+  release "$1"
+  await has_more_events "$before"
+  events | tail -1
+  events | tail -1 | grep -q "$2"
+}
+events() { journalctl --unit shop-deploy --output cat | grep -E '^\S+Z (deployed|failed|refused|held):' || true; }
+has_more_events() { [ "$(events | wc -l)" -gt "$1" ]; }
+
+if [ -f lived ]; then
+  gitemit status /srv/shop
+  expect "$(page)" '1.0.0 guest'
+  await logged 'held: Shop 1.3.0'
+  ok 'after a power cut the rollback stands, the release is valid, and the user is still signed in'
+  cut_power
+fi
+
+# An unusual umask must not leave anything that the two users cannot read.
+(umask 077; set_up --check-timeout 900 --follow 2)
+echo GITEMIT_TOKEN=only-for-the-follower >> /etc/gitemit/shop/deploy.env
+systemctl restart shop-deploy
+put_nginx_in_front
+began=$SECONDS
+follow 1.0.0 'deployed: Shop 1.0.0'
+sign_in
+expect "$(page)" '1.0.0 guest'
+ok 'one command has set the server up, and the first release runs'
+
+# The unhealthy release will use up its whole time, so that is cut to what a whole deploy took here.
+live=$(main_process shop)
+set_up --check-timeout $((SECONDS - began)) | grep ^write > rewritten
+expect "$(cat rewritten)" 'write /srv/shop/gitemit.json'
+expect "$(main_process shop)" "$live"
+ok 'setup ran again, and left the app alone'
+
+load() {
+  trap - EXIT
+  until [ -f stop ]; do
+    echo "$(page 2>&1)"
+    sleep 0.3
+  done >> answers
+}
+load &
+load &
+
+follow 1.1.0 'deployed: Shop 1.1.0'
+expect "$(page)" '1.1.0 guest'
+grep -q 20260102000000_Notes /srv/shop/shared/data/shop.db*
+ok 'a good release has migrated the database, and gone live'
+
+live=$(main_process shop)
+follow 1.2.0 'failed: GITEMIT604.*ended with exit code.*The shop is out of order'
+follow 1.3.0 'failed: GITEMIT604.*was not healthy.*503'
+expect "$(main_process shop)" "$live"
+expect "$(pgrep --count --uid shop dotnet)" 1
+gitemit status /srv/shop | grep '^last failure: .*Shop 1.3.0'
+ok 'a crashing and an unhealthy release failed their trials, and the live one never noticed'
+
+bash -e manual/rollback
+expect "$(page)" '1.0.0 guest'
+touch stop
+wait
+sort answers | uniq -c
+expect "$(sort -u answers | xargs)" '1.0.0 guest 1.1.0 guest'
+ok "a rollback by hand; none of $(wc -l < answers) requests failed, and nobody was signed out"
+
+expect "$(cut -d' ' -f1,2 /srv/shop/shared/data/starts | xargs)" '1.0.0 trial 1.0.0 live 1.1.0 trial 1.1.0 live 1.2.0 trial 1.3.0 trial 1.0.0 live'
+expect "$(cut -d' ' -f3- /srv/shop/shared/data/starts | sort -u)" 'shop changes=False secrets=False'
+expect "$(sudo -l -U shop-deploy | tail -1 | xargs)" '(root) NOPASSWD: /usr/bin/systemctl restart shop.service'
+expect "$(stat -c '%U %a' /run/gitemit/shop.sock)" 'shop-deploy 600'
+ok 'the app ran as its own user, also on trial, could not change its release, and saw no secret of the deploy'
+
+# A worker with no socket and no source, whose root and arguments have all that a unit could misread.
+odd='/srv/odd %n; one'
+text='%h $HOME ${X} \n "q" ; é'
+mkdir worker
+printf '#!/bin/sh\nprintf %%s "$1" > out/seen\nexec sleep 9999\n' > worker/run
+chmod +x worker/run
+gitemit emit worker --repo worker.git > /dev/null
+gitemit setup "$odd" --run "./run '$text'" --shared out/ > /dev/null
+(umask 077; gitemit deploy worker.git "$odd")
+await test -s "$odd/shared/out/seen"
+expect "$(cat "$odd/shared/out/seen")" "$text"
+expect "$(page)" '1.0.0 guest'
+ok 'a second app shares the machine, and its text stayed text'
+
+on_trial() { pgrep --uid odd--n--one --full 'sleep 777' > /dev/null; }
+trial_is_gone() { ! on_trial; }
+touch worker/more
+gitemit emit worker --repo worker.git > /dev/null
+gitemit deploy worker.git "$odd" --try 'setsid sleep 7770 & sleep 7771' --check-timeout 900 &
+await on_trial
+kill -KILL $!
+await trial_is_gone
+ok 'a killed deploy took its trial with it'
+
+touch lived
+sync lived cookies .
+cut_power
