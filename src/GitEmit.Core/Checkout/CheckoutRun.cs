@@ -42,7 +42,7 @@ internal sealed class CheckoutRun(IRepositorySource source, CheckoutFolder folde
 
         List<GitEmitDiagnostic> warnings = [.. release.Warnings, .. plan.Warnings];
         var checkedPolicy = new PathPolicy(claims with { Record = record }, Trust.Folder, _names);
-        ReleaseWarnings.AddContradiction(SealAgreement.Of(files, seals, checkedPolicy, release.Proof), warnings);
+        ReleaseWarnings.AddContradiction(SealAgreement.Of(folder.Root, files, seals, checkedPolicy, release.Proof), warnings);
         ReleaseWarnings.AddUnwritable(folder, plan.ToWrite, warnings);
         return Describe(release, plan) with { Warnings = warnings };
     }

@@ -100,7 +100,7 @@ internal sealed class FolderStore(ObjectFormat format) : ObjectStore(format, "th
             try
             {
                 // A log or a database may have grown beyond the free space, so a large file is hashed before it is copied.
-                if (LookUp(place.FullPath) is { } file && (file.Size <= MostBytesOnTrust || Hashed(place.FullPath)?.Id == id))
+                if (FoundFiles.LookUp(place.FullPath) is { } file && (file.Size <= MostBytesOnTrust || Hashed(place.FullPath)?.Id == id))
                 {
                     using var content = new ObjectContent(id, ObjectType.Blob, file.Size, file.Open(), Name);
                     read(content);
@@ -108,7 +108,7 @@ internal sealed class FolderStore(ObjectFormat format) : ObjectStore(format, "th
                     return true;
                 }
             }
-            catch (GitEmitException exception) when (IsDrift(exception))
+            catch (GitEmitException exception) when (FoundFiles.IsDrift(exception))
             {
                 // Another copy may be intact.
             }
@@ -123,13 +123,7 @@ internal sealed class FolderStore(ObjectFormat format) : ObjectStore(format, "th
 
     public override IEnumerable<ObjectId> ListIds() => _recorded.ListIds().Concat(_places.Keys.Where(Contains));
 
-    private static bool IsDrift(GitEmitException exception) =>
-        exception.Code is ErrorCode.DamagedData or ErrorCode.FileMissing or ErrorCode.FileUnreadable or ErrorCode.FileChanged;
-
-    private static SourceFile? LookUp(string fullPath) =>
-        Path.Exists(fullPath) && SourceFile.Inspect(SnapshotFile.InFolder(fullPath, fullPath), FileModes.Auto) is { Mode: not null } file ? file : null;
-
-    private SourceFile? Hashed(string fullPath) => _hashed.GetOrAdd(fullPath, Hash);
+    private SourceFile? Hashed(string fullPath) => _hashed.GetOrAdd(fullPath, FoundFiles.TryHash, Format);
 
     private SourceFile? Find(ObjectId id)
     {
@@ -142,20 +136,6 @@ internal sealed class FolderStore(ObjectFormat format) : ObjectStore(format, "th
         }
 
         return null;
-    }
-
-    private SourceFile? Hash(string fullPath)
-    {
-        try
-        {
-            SourceFile? file = LookUp(fullPath);
-            file?.Hash(Format, null, null, CancellationToken.None);
-            return file;
-        }
-        catch (GitEmitException exception) when (IsDrift(exception))
-        {
-            return null;
-        }
     }
 
     private sealed class Place(CheckoutFolder folder, string path, Place? next)

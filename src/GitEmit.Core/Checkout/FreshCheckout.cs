@@ -132,7 +132,7 @@ internal sealed class FreshCheckout(IObjectSource objects, IProgress<GitProgress
     {
         var seals = ReleaseSeals.InFolder(folder.Root, files);
         var policy = new PathPolicy(new PathClaims { Seals = seals.Sound, Record = record }, Trust.Folder, layout.Names);
-        ReleaseWarnings.AddContradiction(SealAgreement.Of(layout.Files, seals, policy, record.Proof), warnings);
+        ReleaseWarnings.AddContradiction(SealAgreement.Of(folder.Root, layout.Files, seals, policy, record.Proof), warnings);
 
         IEnumerable<TreeFile> before = (Live?.Released ?? []).Where(file => !file.Mode.IsRegularFile());
         ReleaseWarnings.AddUnwritable(folder, [.. files.Where(file => !file.Mode.IsRegularFile()).Except(before)], warnings);

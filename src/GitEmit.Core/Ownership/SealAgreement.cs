@@ -13,11 +13,12 @@ internal sealed record SealAgreement(GitEmitDiagnostic? Contradiction, IReadOnly
 {
     private const string Fix = "Run 'gitemit seal' on the folder after its last change, and release it again.";
 
+    /// <param name="root">A folder that holds the release. It is read only for a seal that has another hash than the tree.</param>
     /// <param name="files">The release's tree.</param>
     /// <param name="seals">Its seals.</param>
     /// <param name="policy">Only paths that belong to the release are compared.</param>
     /// <param name="proof">As in <see cref="Release.Proof"/>.</param>
-    public static SealAgreement Of(IReadOnlyList<TreeFile> files, ReleaseSeals seals, PathPolicy policy, IReadOnlyList<GitObject> proof)
+    public static SealAgreement Of(string root, IReadOnlyList<TreeFile> files, ReleaseSeals seals, PathPolicy policy, IReadOnlyList<GitObject> proof)
     {
         if (seals.Damage is { } damage)
         {
@@ -28,7 +29,7 @@ internal sealed record SealAgreement(GitEmitDiagnostic? Contradiction, IReadOnly
         List<string> differing = [], unlisted = [];
         foreach (PlacedSeal placed in seals.Sound.Where(placed => IsOutermost(placed, seals)))
         {
-            Compare(placed, files, differing, unlisted);
+            Compare(root, placed, files, differing, unlisted);
         }
 
         differing.RemoveAll(path => policy.OwnerOf(path) != PathOwner.Release);
@@ -52,7 +53,7 @@ internal sealed record SealAgreement(GitEmitDiagnostic? Contradiction, IReadOnly
     private static bool IsOutermost(PlacedSeal placed, ReleaseSeals seals) =>
         !seals.Sound.Any(other => other.Folder != placed.Folder && RelativePaths.Below(other.Folder, placed.Folder, StringComparer.Ordinal) is not null);
 
-    private static void Compare(PlacedSeal placed, IReadOnlyList<TreeFile> files, List<string> differing, List<string> unlisted)
+    private static void Compare(string root, PlacedSeal placed, IReadOnlyList<TreeFile> files, List<string> differing, List<string> unlisted)
     {
         var listed = placed.Seal.Files.ToDictionary(entry => entry.Path, StringComparer.Ordinal);
         bool lacksSignature = placed.Seal.IsSigned;
@@ -72,7 +73,7 @@ internal sealed record SealAgreement(GitEmitDiagnostic? Contradiction, IReadOnly
             {
                 unlisted.Add(file.Path);
             }
-            else if (!IsSame(entry, file))
+            else if (!IsSame(root, entry, file))
             {
                 differing.Add(file.Path);
             }
@@ -85,9 +86,25 @@ internal sealed record SealAgreement(GitEmitDiagnostic? Contradiction, IReadOnly
         }
     }
 
-    /// <summary>A seal never vouches for execute bits. Ids of two hashes cannot be compared; the files are checked against the tree's.</summary>
-    private static bool IsSame(SnapshotEntry entry, TreeFile file) =>
-        entry.Mode.IsRegularFile() == file.Mode.IsRegularFile() && (entry.Id == file.Id || entry.Id.Format != file.Id.Format);
+    /// <summary>A seal never vouches for execute bits.</summary>
+    private static bool IsSame(string root, SnapshotEntry entry, TreeFile file)
+    {
+        if (entry.Mode.IsRegularFile() != file.Mode.IsRegularFile())
+        {
+            return false;
+        }
+
+        if (entry.Id.Format == file.Id.Format)
+        {
+            return entry.Id == file.Id;
+        }
+
+        // Only the file can connect ids of two hashes. If it has drifted from both, the folder is invalid for that.
+        string fullPath = RelativePaths.ToFullPath(root, file.Path);
+        return HasId(fullPath, entry.Id) || !HasId(fullPath, file.Id);
+    }
+
+    private static bool HasId(string fullPath, ObjectId id) => FoundFiles.TryHash(fullPath, id.Format)?.Id == id;
 
     /// <summary>
     /// GitEmit 0.2.0 left the files that it kept from a branch out of the seal, and its releases have to stay valid.

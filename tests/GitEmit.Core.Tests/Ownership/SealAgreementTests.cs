@@ -33,7 +33,7 @@ public sealed class SealAgreementTests
             var proof = new GitObject(ObjectFormat.Sha1, ObjectType.Commit, Encoding.UTF8.GetBytes(string.Format(commit, Tree.Empty(ObjectFormat.Sha1).Id)));
             List<TreeFile> files = [.. Files(tree + " gitemit.seal=", folder), .. Files(folder.Length == 0 ? "" : "README=outside", "")];
 
-            var agreement = SealAgreement.Of(files, seals, policy, [proof]);
+            var agreement = SealAgreement.Of("unread", files, seals, policy, [proof]);
 
             string named = agreement.Contradiction?.Message.Split(": ")[1].Split(" changed")[0] ?? "";
             Assert.Equal((contradicting, carried), (named.Replace("web/", ""), string.Join(' ', agreement.Carried).Replace("web/", "")));

@@ -112,8 +112,8 @@ internal sealed class Verifier
     }
 
     /// <summary>Null if the list is the seal itself. This runs while the files are hashed.</summary>
-    private static Task<SealAgreement>? StartComparingSeals(Witness witness, ReleaseSeals seals, PathPolicy policy) =>
-        witness.Seal is null ? Task.Run(() => SealAgreement.Of(witness.Files, seals, policy, witness.Proof)) : null;
+    private Task<SealAgreement>? StartComparingSeals(Witness witness, ReleaseSeals seals, PathPolicy policy) =>
+        witness.Seal is null ? Task.Run(() => SealAgreement.Of(_folder, witness.Files, seals, policy, witness.Proof)) : null;
 
     private void CheckList(Witness witness, FolderComparison comparison)
     {
