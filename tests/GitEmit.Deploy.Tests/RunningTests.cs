@@ -180,6 +180,41 @@ public sealed class RunningTests : ServerTest
         Assert.Equal((2, true), (tool.ExitCode, Root.GetStatus().IsUnfinished));
     }
 
+    [SkippableFact]
+    public async Task A_rollback_that_is_stopped_in_its_check_counts_as_done()
+    {
+        await DeployVersionsAsync(2);
+        using var stop = new CancellationTokenSource();
+        using var site = new Site(_ =>
+        {
+            stop.Cancel();
+            return 503;
+        });
+
+        DeployResult result = await Root.RollbackAsync(null, new DeployOptions { Check = site.Health, CheckTimeout = TimeSpan.FromMinutes(2) }, stop.Token);
+
+        Assert.Equal((DeployOutcome.RolledBack, ErrorCode.Interrupted), (result.Outcome, Assert.Single(result.Warnings).Code));
+    }
+
+    [SkippableTheory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Only_at_a_terminal_may_ssh_ask_for_a_passphrase(bool isTerminal)
+    {
+        NeedsUnix();
+        Temp.Write("ssh", $"#!/bin/sh\necho \"$@\" > '{Temp["arguments"]}'\nexit 255\n");
+        Shell("chmod +x ssh");
+        Command deploy = Command.GitEmit("deploy", "ssh://127.0.0.1/app.git", Srv);
+        if (isTerminal)
+        {
+            deploy = new Command(Prerequisite.Program("python3"), ["-c", "import pty, sys; pty.spawn(sys.argv[1:])", deploy.Program, .. deploy.Arguments]);
+        }
+
+        (deploy with { Environment = new() { ["GIT_SSH"] = Temp["ssh"], ["GIT_TERMINAL_PROMPT"] = "1" } }).Run();
+
+        Assert.Equal(!isTerminal, File.ReadAllText(Temp["arguments"]).Contains("BatchMode=yes"));
+    }
+
     private string Hang => $"sleep 600 & echo $! > '{Temp["pid"]}'; mv '{Temp["pid"]}' '{Temp["child.pid"]}'; wait";
 
     private async Task DeployVersionsAsync(int count)

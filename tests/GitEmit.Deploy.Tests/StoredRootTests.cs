@@ -42,6 +42,18 @@ public sealed class StoredRootTests : ServerTest
         }
     }
 
+    [Fact]
+    public void The_state_of_0_3_0_keeps_its_labels_marks_and_last_failure()
+    {
+        string text = File.ReadAllText(Path.Join(Prerequisite.RepositoryRoot, "tests/GitEmit.Deploy.Tests/Stored/0.3.0-state"));
+
+        RootState state = StateFormat.Read(text, "state");
+
+        Assert.Equal(("Shop", ErrorCode.TrialFailed), (state.Current.Label.App, state.LastFailure.Cause.Code));
+        Assert.Equal(state.Newest, state.MarksByKey[state.Current.Signer.Fingerprint]);
+        Assert.Equal(text, StateFormat.Write(state));
+    }
+
     [SkippableFact]
     public async Task A_checkout_of_0_2_0_still_verifies_and_updates()
     {

@@ -21,6 +21,11 @@ if [ -f lived ]; then
   expect "$(page)" '1.0.0 guest'
   await logged 'held: Shop 1.3.0'
   ok 'after a power cut the rollback stands, the release is valid, and the user is still signed in'
+
+  touch /srv/shop/current/nohup.out
+  systemctl restart shop
+  expect "$(visit http://127.0.0.1/health)" Degraded
+  ok 'a stray file takes no working server out of use'
   cut_power
 fi
 

@@ -17,6 +17,9 @@ internal sealed record HealthCheck(Uri Address, string? Host, TimeSpan Timeout)
     private const string NoAnswer = "no answer came";
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(1);
 
+    /// <summary>A service that is not starting has no need of the whole time, however long that is.</summary>
+    private static readonly TimeSpan LongestQuestion = TimeSpan.FromMinutes(1);
+
     /// <summary>Whether anything below 500 counts, for an app that has no address of its own for this.</summary>
     public bool TakesAnyAnswer { get; init; }
 
@@ -35,6 +38,7 @@ internal sealed record HealthCheck(Uri Address, string? Host, TimeSpan Timeout)
         }
 
         using HttpClient client = check.NewClient();
+        client.Timeout = client.Timeout < LongestQuestion ? client.Timeout : LongestQuestion;
         string? problem = await check.AskAsync(client, cancellationToken).ConfigureAwait(false);
         return problem is null ? null : $"{check.Shown} is not healthy: {GitText.Printable(problem)}.";
     }

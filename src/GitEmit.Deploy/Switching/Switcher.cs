@@ -159,9 +159,17 @@ internal sealed class Switcher(LockedRoot root, DeployOptions options, List<GitE
             throw new GitEmitException(ErrorCode.DeployStepFailed, $"{failure} That release is current, but the service may not run it yet. Restart the service.");
         }
 
-        if (await HealthCheck.WaitForLiveAsync(options, cancellationToken).ConfigureAwait(false) is { } problem)
+        try
         {
-            throw new GitEmitException(ErrorCode.SiteDown, WayBack.SiteIsDown(release, problem));
+            if (await HealthCheck.WaitForLiveAsync(options, cancellationToken).ConfigureAwait(false) is { } problem)
+            {
+                throw new GitEmitException(ErrorCode.SiteDown, WayBack.SiteIsDown(release, problem));
+            }
+        }
+        catch (OperationCanceledException)
+        {
+            // The rollback is done, and whoever took it for unfinished would go one release further back.
+            warnings.Add(new GitEmitDiagnostic(ErrorCode.Interrupted, "The health check was stopped on request. 'gitemit status' asks it again."));
         }
     }
 }

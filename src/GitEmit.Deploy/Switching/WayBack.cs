@@ -44,11 +44,7 @@ internal sealed class WayBack(LockedRoot root, DeployOptions options, List<GitEm
             return await RestoreAsync().ConfigureAwait(false);
         }
 
-        // With no check to ask, it has to be assumed that --before has stopped the service.
-        bool isDown = options.Check is null
-            ? options.Before is not null
-            : await HealthCheck.AskLiveAsync(options, CancellationToken.None).ConfigureAwait(false) is not null;
-        if (isDown)
+        if (await IsDownAsync().ConfigureAwait(false))
         {
             return await RestoreAsync().ConfigureAwait(false);
         }
@@ -84,6 +80,24 @@ internal sealed class WayBack(LockedRoot root, DeployOptions options, List<GitEm
         {
             return $"The --after command was ended {Times.Print(options.StopPatience)} after the request to stop.";
         }
+    }
+
+    private async Task<bool> IsDownAsync()
+    {
+        if (options.Check is not null)
+        {
+            try
+            {
+                return await HealthCheck.AskLiveAsync(options, stop).ConfigureAwait(false) is not null;
+            }
+            catch (OperationCanceledException)
+            {
+                // A request to stop leaves no time to ask.
+            }
+        }
+
+        // With no answer to go by, it has to be assumed that --before has stopped the service.
+        return options.Before is not null;
     }
 
     private void GiveUpPending()
