@@ -124,9 +124,12 @@ public static class GitRepositoryExtensions
         ArgumentNullException.ThrowIfNull(choose);
         var telemetry = new Telemetry(endpoints.ServiceProvider);
         PushAccess? access = options is { AcceptPush: true, IsBehindPassword: false } ? new PushAccess(pattern, endpoints.ServiceProvider) : null;
-        PushReceiver? receiver = options.AcceptPush ? new PushReceiver(new PushRules(options.AllowForce, options.Signers, UserInput.NullIfBlank(options.App)), access, telemetry) : null;
+        var rules = new PushRules(options.AllowForce, options.Signers, UserInput.NullIfBlank(options.App));
+        PushReceiver? receiver = options.AcceptPush
+            ? new PushReceiver(rules, access, HostedUpkeep.Start(options, endpoints.ServiceProvider, telemetry.Logger), telemetry)
+            : null;
         IEndpointConventionBuilder mapped = endpoints
-            .Map($"{pattern.TrimEnd('/')}/{{**{RepositoryEndpoint.PathKey}}}", new RepositoryEndpoint(choose, receiver, telemetry).HandleAsync)
+            .Map($"{pattern.TrimEnd('/')}/{{**{RepositoryEndpoint.PathKey}}}", new RepositoryEndpoint(choose, receiver, options.Patience, telemetry).HandleAsync)
             .WithDisplayName($"git repository {pattern}");
         return access is null ? mapped : mapped.WithMetadata(access);
     }

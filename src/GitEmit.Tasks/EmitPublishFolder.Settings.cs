@@ -27,6 +27,7 @@ public sealed partial class EmitPublishFolder
                 FollowLinks = UserInput.Boolean(FollowLinks, "GitEmitFollowLinks") ?? false,
                 DryRun = UserInput.Boolean(DryRun, "GitEmitDryRun") ?? false,
             },
+            Patches = UserInput.Boolean(Patches, "GitEmitPatches") ?? false,
             RemoveStale = UserInput.Boolean(RemoveStale, "GitEmitRemoveStale") ?? false,
             Reproducible = UserInput.Boolean(Reproducible, "GitEmitReproducible") ?? false,
             PushBranch = ReadPushBranch(emit),

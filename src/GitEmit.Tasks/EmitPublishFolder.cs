@@ -1,6 +1,7 @@
 using GitEmit.Objects;
 using GitEmit.Publishing;
 using GitEmit.Remote;
+using GitEmit.Remote.Patches;
 using GitEmit.Remote.Pushing;
 using GitEmit.Remote.WorkingCopies;
 using GitEmit.Snapshots;
@@ -63,7 +64,9 @@ public sealed partial class EmitPublishFolder
     private IReadOnlyList<SnapshotEntry> Release(PublishOptions options, PublishSettings settings, List<GitEmitDiagnostic> warnings)
     {
         using RemoteRepository? remote = settings.Remote is { } url ? new RemoteRepository(url, new RemoteOptions { Folder = ProjectFolder }) : null;
+        using PatchFolder? patches = settings.Patches && !options.DryRun ? new PatchFolder(options.Repository) : null;
         PublishResult result = Publisher.PublishAsync(options, remote, settings.PushBranch, CancellationToken).GetAwaiter().GetResult();
+        patches?.Update(options.Emit.BranchRef, CancellationToken);
         var report = new PublishReport(options.DryRun, signed: options.Emit.Details.SigningKey is not null);
         if (result.Pushed is { } pushed)
         {

@@ -22,6 +22,9 @@ public sealed class CoreInternalsTests
             "AskedRef", "DiskObjectStore", "GitConfig", "Ledger", "LooseObjects", "NewRepository", "PackFolder", "RefTransaction", "RefUpdate", "Release", "Releases", "RepositoryFormat",
             "RepositoryLayout", "RepositoryWriter", "SmallFiles", "StagingArea",
 
+            // Upkeep after pushes, bundles at a URL, early refusals, and who owns a working copy
+            "BundleHeader", "IVetsEarly", "Libc", "PackRewrite", "RetentionPlan", "RetentionRules", "UnixStatus",
+
             // Making the commit to push
             "CommitChoice", "CommitOutcome", "CommitPlanner", "CommitStyle", "CommitTarget", "LikelySecrets", "PlannedCommit", "Publication", "PublishOptions",
             "ReleaseClaims", "ReusedRelease", "SignedObjects", "SnapshotOptions", "SnapshotStore", "SourceFile",

@@ -72,6 +72,55 @@ public sealed class GitConfigurationTests : IDisposable
         Assert.Equal("included", Read());
     }
 
+    [SkippableTheory]
+    [InlineData("worktree:WORK", true)]
+    [InlineData("worktree:WORK/", false)]
+    [InlineData("worktree:WORK/../", false)]
+    [InlineData("worktree:w*k", true)]
+    [InlineData("worktree:Work", false)]
+    [InlineData("worktree/i:Work", true)]
+    public void Includes_by_working_copy_hold_as_in_the_newest_git(string condition, bool holds)
+    {
+        string git = Prerequisite.FromConda("git", "bin/git");
+        _machine.Files.Write("home/.gitconfig", $"[includeIf \"{condition.Replace("WORK", _machine.Work.Replace('\\', '/'))}\"]\npath = part\n");
+        _machine.Files.Write("home/part", "[test]\nvalue = included\n");
+
+        Assert.Equal(holds ? "included" : null, Read());
+        Assert.Equal(holds ? "included" : "", (_machine.GitCommand("config", "test.value") with { Program = git }).Run().Text);
+    }
+
+    [SkippableFact]
+    public void The_system_s_file_is_found_with_the_PATH_that_git_gives_its_hooks_and_aliases()
+    {
+        Skip.If(OperatingSystem.IsWindows(), "It runs a shell alias.");
+        _machine.Variables["PATH"] = Environment.GetEnvironmentVariable("PATH");
+        string[] outside = [.. new ConfigPlaces(_machine.Options with { Variables = Without("GIT_CONFIG_SYSTEM") }).Files()];
+
+        _machine.Variables["PATH"] = _machine.Git("-c", "alias.path=!echo \"$PATH\"", "path");
+
+        Assert.Contains("git-core", _machine.Variables["PATH"].Split(':')[0]);
+        Assert.Contains(outside, path => path.EndsWith("etc/gitconfig", StringComparison.Ordinal));
+        Assert.Equal(outside, new ConfigPlaces(_machine.Options with { Variables = Without("GIT_CONFIG_SYSTEM") }).Files());
+
+        Dictionary<string, string> Without(string name) => new(_machine.Variables) { [name] = null, ["GIT_CONFIG_NOSYSTEM"] = null };
+    }
+
+    [SkippableTheory]
+    [InlineData("12345", "theirs")]
+    [InlineData("54321", null)]
+    [InlineData(null, null)]
+    public void Under_sudo_the_caller_s_working_copy_counts(string caller, string expected)
+    {
+        Skip.If(OperatingSystem.IsWindows() || !Environment.IsPrivilegedProcess, "It takes root to give files away.");
+        _machine.Git("config", "test.value", "theirs");
+        new Command("chown", "-R", "12345", _machine.Work).Run().Expect();
+
+        _machine.Variables["SUDO_UID"] = caller;
+
+        Assert.Equal(expected, Read());
+        Assert.Equal(expected ?? "", _machine.GitCommand("config", "test.value").Run().Text);
+    }
+
     [Fact]
     public void The_closest_url_wins_as_in_git()
     {

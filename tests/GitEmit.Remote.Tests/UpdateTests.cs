@@ -213,11 +213,4 @@ public sealed class UpdateTests(Hosts hosts) : IClassFixture<Hosts>
 
         public override IEnumerable<ObjectId> ListIds() => held.Objects.Keys;
     }
-
-    private sealed class Received : IProgress<GitProgress>
-    {
-        public long Most { get; private set; }
-
-        public void Report(GitProgress value) => Most = Math.Max(Most, value.Stage == "Receiving" ? value.Done : 0);
-    }
 }

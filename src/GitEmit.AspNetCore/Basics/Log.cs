@@ -27,6 +27,15 @@ internal static partial class Log
     [LoggerMessage(7, LogLevel.Error, "A push was stored, but the repository could not be tidied after it: {Reason}")]
     public static partial void UpkeepFailed(this ILogger logger, string reason);
 
+    [LoggerMessage(30, LogLevel.Information, "Dropped commit {Commit} of '{Repository}', as an old release.")]
+    public static partial void CommitDropped(this ILogger logger, ObjectId commit, string repository);
+
+    [LoggerMessage(31, LogLevel.Information, "Dropped {Tag} of '{Repository}', with its release.")]
+    public static partial void TagDropped(this ILogger logger, string tag, string repository);
+
+    [LoggerMessage(32, LogLevel.Warning, "Closed the connection of {Address}, which was silent for {Seconds} seconds.")]
+    public static partial void ClientSilent(this ILogger logger, IPAddress? address, double seconds);
+
     [LoggerMessage(10, LogLevel.Information, "The site is now at {Revision} of '{Source}'.")]
     public static partial void SiteSwitched(this ILogger logger, ObjectId revision, string source);
 

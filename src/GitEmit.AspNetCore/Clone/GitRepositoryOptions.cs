@@ -1,4 +1,6 @@
 using GitEmit.Objects;
+using GitEmit.Remote;
+using GitEmit.Storage;
 
 namespace GitEmit.AspNetCore;
 
@@ -19,4 +21,13 @@ public sealed class GitRepositoryOptions
 
     /// <summary>Set by the tool, whose server asks every request for the password before it gets here.</summary>
     internal bool IsBehindPassword { get; set; }
+
+    /// <summary>Which releases to keep after a push; null for all.</summary>
+    internal RetentionRules? Retention { get; set; }
+
+    /// <summary>A repository to tidy when the app starts, and not only after its next push.</summary>
+    internal string? UpkeepAtStart { get; set; }
+
+    /// <summary>How long a client may stay silent: as long as a client lets a server.</summary>
+    internal TimeSpan Patience { get; set; } = RemoteOptions.DefaultTimeout;
 }

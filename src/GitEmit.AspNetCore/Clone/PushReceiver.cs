@@ -11,7 +11,7 @@ namespace GitEmit.AspNetCore.Clone;
 
 /// <summary>The two requests of a push: the list of refs, and the update.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "The semaphore's wait handle is never asked for, so it holds nothing to release.")]
-internal sealed class PushReceiver(PushRules rules, PushAccess? access, Telemetry telemetry)
+internal sealed class PushReceiver(PushRules rules, PushAccess? access, Upkeep upkeep, Telemetry telemetry)
 {
     private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(5);
     private static readonly byte[] EmptyDataPacket = [.. "0005"u8, (byte)Band.Data];
@@ -87,6 +87,11 @@ internal sealed class PushReceiver(PushRules rules, PushAccess? access, Telemetr
         finally
         {
             _checking.Release();
+        }
+
+        if (outcome.Refusals.Count < push.Request.Updates.Count)
+        {
+            upkeep.Request(repository.Name);
         }
 
         if (outcome.UpkeepFailure is { } failure)

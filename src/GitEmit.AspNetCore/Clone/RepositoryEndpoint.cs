@@ -9,7 +9,7 @@ using Microsoft.Extensions.Logging;
 namespace GitEmit.AspNetCore.Clone;
 
 /// <summary>Answers everything below a repository's address. It speaks smart HTTP, and hands plain files to <see cref="DumbFiles"/>.</summary>
-internal sealed class RepositoryEndpoint(Func<HttpContext, Task<LocalRepository?>> choose, PushReceiver? receiver, Telemetry telemetry)
+internal sealed class RepositoryEndpoint(Func<HttpContext, Task<LocalRepository?>> choose, PushReceiver? receiver, TimeSpan patience, Telemetry telemetry)
 {
     /// <summary>The route value that holds the path below the repository's address.</summary>
     public const string PathKey = "gitEmitPath";
@@ -21,6 +21,7 @@ internal sealed class RepositoryEndpoint(Func<HttpContext, Task<LocalRepository?
     public async Task HandleAsync(HttpContext context)
     {
         string outcome = "failed";
+        using var watch = new SilenceWatch(context, patience, () => _logger.ClientSilent(context.Connection.RemoteIpAddress, patience.TotalSeconds));
         try
         {
             await RouteAsync(context);

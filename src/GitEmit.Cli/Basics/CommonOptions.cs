@@ -59,5 +59,5 @@ internal static class CommonOptions
         ? throw new GitEmitException(ErrorCode.InvalidValue, $"{option.Name} is empty. Give it a value, or leave it out.")
         : value;
 
-    private static Option<string[]> Globs(string name, string description) => new(name) { HelpName = "GLOB", Description = description };
+    public static Option<string[]> Globs(string name, string description) => new(name) { HelpName = "GLOB", Description = description };
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using GitEmit.Objects;
+using GitEmit.Remote.Patches;
 using GitEmit.Snapshots;
 
 namespace GitEmit.Cli.Local;
@@ -12,6 +13,7 @@ internal static class EmitCommand
     private static readonly Option<string> Level = CommonOptions.Text("--compression", "fast|small|none", "How hard to compress. Default: fast.");
     private static readonly Option<bool> History = CommonOptions.Flag("--history", "Commit on top of the branch instead of replacing its snapshot. The repository remembers this.");
     private static readonly Option<string> Bundle = CommonOptions.Text("--bundle", "FILE", "Also write the repository as one file that git can clone.");
+    private static readonly Option<bool> Patches = CommonOptions.Flag("--patches", "Also write patches from the last releases, which make updates from a static host smaller.");
 
     public static ToolCommand Create() => new ToolCommand(
         "emit",
@@ -22,7 +24,7 @@ internal static class EmitCommand
         CommonOptions.Folder, Repository, Branch, Storage, CommonOptions.Format, Level, History,
         CommonOptions.Message, CommonOptions.Author, CommonOptions.Date, CommonOptions.Tag, CommonOptions.TagMessage,
         SigningOptions.Sign, ReleaseOptions.App, ReleaseOptions.Signers, ReleaseOptions.Adopt,
-        CommonOptions.Prefix, CommonOptions.Keep, CommonOptions.Pages, CommonOptions.Exclude, CommonOptions.Modes, CommonOptions.FollowLinks, Bundle,
+        CommonOptions.Prefix, CommonOptions.Keep, CommonOptions.Pages, CommonOptions.Exclude, CommonOptions.Modes, CommonOptions.FollowLinks, Bundle, Patches,
     }.Runs(Run);
 
     private static ExitCode Run(Invocation invocation)
@@ -42,7 +44,9 @@ internal static class EmitCommand
             Progress = invocation.Progress,
         };
         string repository = invocation.GetPath(Repository)!;
+        using PatchFolder? patches = invocation.Get(Patches) ? new PatchFolder(repository) : null;
         EmitResult result = Emitter.Emit(invocation.GetFiles(), repository, options, invocation.CancellationToken);
+        patches?.Update(options.BranchRef, invocation.CancellationToken);
         IReadOnlyList<GitEmitDiagnostic> warnings = result.FileCount > 0
             ? result.Warnings
             : [.. result.Warnings, new(ErrorCode.EmptyFolder, "The folder holds no file, so checking this commit out would remove a deployment's files. Check the folder and what is excluded.")];

@@ -22,6 +22,7 @@ internal static class ServeCommand
 
         ITrustedSigners? signers = invocation.GetSigners();
         string? appName = invocation.GetApp();
+        RetentionRules? retention = invocation.GetRetention();
         var addresses = ListenAddresses.Read(invocation);
         Password? password = Password.Read(isRequired: acceptPush, addresses);
         invocation.Warn(password?.Warnings ?? []);
@@ -29,7 +30,7 @@ internal static class ServeCommand
         builder.Services.AddRoutingCore();
         if (acceptPush)
         {
-            PrepareRepository(path, invocation.GetFormat());
+            PrepareRepository(path, invocation.GetFormat(), retention);
         }
 
         await using WebApplication app = builder.Build();
@@ -40,6 +41,8 @@ internal static class ServeCommand
             options.AllowForce = invocation.Get(WebCommands.AllowForce);
             options.Signers = signers;
             options.App = appName;
+            options.Retention = retention;
+            options.UpkeepAtStart = path;
             options.IsBehindPassword = password is not null;
         });
         return await WebServer.RunAsync(app, invocation, addresses, acceptPush ? "Push to it and clone it at" : "Clone it from", Address, _ => { });
@@ -52,6 +55,7 @@ internal static class ServeCommand
         [
             (SigningOptions.Signers, invocation.Get(SigningOptions.Signers) is not null),
             (SigningOptions.App, invocation.Get(SigningOptions.App) is not null),
+            (RetentionOptions.Releases, invocation.Get(RetentionOptions.Releases) is not null),
             (WebCommands.AllowForce, invocation.Get(WebCommands.AllowForce)),
             (CommonOptions.Format, invocation.Get(CommonOptions.Format) is not null),
         ];
@@ -61,13 +65,19 @@ internal static class ServeCommand
         }
     }
 
-    private static void PrepareRepository(string path, ObjectFormat? format)
+    private static void PrepareRepository(string path, ObjectFormat? format, RetentionRules? retention)
     {
         ReceivePack.CreateIfMissing(path, format ?? ObjectFormat.Sha1);
         using var repository = Repository.Open(path);
         if (format is { } wanted && wanted != repository.Format)
         {
             throw new GitEmitException(ErrorCode.ObjectFormatMismatch, $"'{path}' uses {repository.Format.Name()}, not {wanted.Name()}. Leave out --object-format, or choose a new folder.");
+        }
+
+        // A repository that holds more than releases is refused now, and not only in the log.
+        if (retention is not null)
+        {
+            RetentionPlan.Make(repository, retention, CancellationToken.None);
         }
     }
 }

@@ -26,7 +26,8 @@ internal static class WebCommands
             "gitemit serve app.bundle --urls http://0.0.0.0:8080",
             "gitemit serve releases.git --accept-push --signers allowed_signers --urls https://0.0.0.0:8443 --certificate server.pfx")
         {
-            Repository, Urls, AcceptPush, AllowForce, SigningOptions.Signers, SigningOptions.App, CommonOptions.Format, Certificate, CertificateKey,
+            Repository, Urls, AcceptPush, AllowForce, SigningOptions.Signers, SigningOptions.App, CommonOptions.Format,
+            RetentionOptions.Releases, RetentionOptions.Pin, Certificate, CertificateKey,
         }.Runs(static invocation => ServeCommand.RunAsync(invocation)),
         new ToolCommand(
             "site",

@@ -93,6 +93,9 @@ public enum ErrorCode
     /// <summary>Two refs or paths differ only in letter case, on a disk that ignores it.</summary>
     CaseClash = 111,
 
+    /// <summary>Old releases were not dropped, since the repository may hold something else too.</summary>
+    NotOnlyReleases = 112,
+
     /// <summary>Files differ from what was built.</summary>
     VerificationFailed = 200,
 
@@ -242,6 +245,9 @@ public enum ErrorCode
 
     /// <summary>Warning: a symbolic link leads out of the folder, so a Pages host cannot follow it.</summary>
     LinkLeavesFolder = 411,
+
+    /// <summary>A warning: a push holds large files whole, since their previous versions were not at hand.</summary>
+    SentWhole = 420,
 
     /// <summary>A site's file is a Git LFS pointer, not the file itself.</summary>
     LfsPointer = 500,

@@ -11,9 +11,6 @@ namespace GitEmit.Snapshots;
 /// </summary>
 internal sealed class ReleasePack
 {
-    /// <summary>How many bytes it is worth copying to store one byte less.</summary>
-    private const int CopiesPerByteSaved = 32;
-
     /// <summary>A delta that saves a download less than this does not get a copy of its base.</summary>
     private const int MinSavingForCopy = 4 << 10;
 
@@ -104,7 +101,7 @@ internal sealed class ReleasePack
         for (int i = _packs.Count - 1; i >= 0; i--)
         {
             long length = _packs[i].Bytes.Length;
-            gain += (_savings[i] * CopiesPerByteSaved) - (length < PackConsolidation.TinyPack ? 0 : length);
+            gain += (_savings[i] * PackConsolidation.CopiesPerByteSaved) - (length < PackConsolidation.TinyPack ? 0 : length);
             if (gain >= 0)
             {
                 (start, gain) = (i, 0);

@@ -61,6 +61,9 @@ internal sealed class ByteSource : IDisposable
     /// <summary>Reads on from an offset. An inflater asks for kilobytes at once, so the first read of a small entry stops at about its length.</summary>
     public Stream OpenAt(long offset, int expectedLength = int.MaxValue) => new Cursor(this, offset, Length, expectedLength);
 
+    /// <summary>The same bytes from an offset on. Disposing either closes both.</summary>
+    public ByteSource From(long offset) => _file is null ? new(_memory[(int)offset..], Name) : new(_file, _start + offset, Name);
+
     public Stream OpenRange(long offset, long end) => new Cursor(this, offset, end, int.MaxValue);
 
     /// <summary>A range in pieces, each valid until the next is asked for.</summary>

@@ -80,6 +80,9 @@ internal sealed class PackFile : ObjectStore, IStoredEntrySource, IDisposable
     /// <summary>The object that this one is stored as a delta against, or null.</summary>
     public ObjectId? BaseOf(ObjectId id) => WithEntry(id, BaseOf);
 
+    /// <summary>The bytes of the object's own entry.</summary>
+    public long LengthOf(ObjectId id) => WithEntry(id, entry => (Index.NextOffset(entry.Offset) ?? DataEnd) - entry.Offset);
+
     /// <summary>About how many bytes the object takes when stored whole: those of the entry that its chain of deltas starts from.</summary>
     public long WholeLengthOf(ObjectId id) => WithEntry(id, entry =>
     {

@@ -28,13 +28,17 @@ internal sealed class PackMerge(IReadOnlyList<PackFile> packs)
     public int? DepthOf(ObjectId id) => IndexOf(id) < 0 ? null : ChainOf(id).Length % (PackObject.MaxDepth + 1);
 
     /// <summary>What has to follow the first pack, which <see cref="PackOptions.Extends"/> copies whole.</summary>
-    public List<PackObject> ListAfterFirst()
+    public List<PackObject> ListAfterFirst() => List(1);
+
+    public List<PackObject> ListAll() => List(0);
+
+    private List<PackObject> List(int skipped)
     {
         var objects = new List<PackObject>();
         var seen = new HashSet<ObjectId>();
-        foreach (PackFile pack in packs.Skip(1))
+        foreach (PackFile pack in packs.Skip(skipped))
         {
-            foreach (ObjectId id in pack.Index.IdsByOffset().Where(id => !packs[0].Contains(id) && seen.Add(id)))
+            foreach (ObjectId id in pack.Index.IdsByOffset().Where(id => (skipped == 0 || !packs[0].Contains(id)) && seen.Add(id)))
             {
                 // A later pack starts its chains from copies. Joined to the originals they grow, so they are cut where they get too long.
                 (ObjectType type, int length) = ChainOf(id);

@@ -4,8 +4,8 @@ namespace GitEmit.Packs;
 
 /// <summary>The entries at the start of a pack that is still arriving. Git writes commits and tags first, then trees, then blobs.</summary>
 /// <param name="format">The pack's hash.</param>
-/// <param name="lastNeeded">Commits or trees.</param>
-internal sealed class PackPrefix(ObjectFormat format, ObjectType lastNeeded)
+/// <param name="isNeeded">Whether an entry still belongs to that start.</param>
+internal sealed class PackPrefix(ObjectFormat format, Func<PackEntryHeader, bool> isNeeded)
 {
     private long _end = PackHeader.Length;
     private int _count;
@@ -20,12 +20,12 @@ internal sealed class PackPrefix(ObjectFormat format, ObjectType lastNeeded)
             for (; _count < PackHeader.ReadCount(bytes, format) && bytes.Read(_end, start) == start.Length; _count++)
             {
                 var header = PackEntryHeader.Parse(start, format, out int length);
-                if (!header.IsDelta && (header.Type == ObjectType.Blob || (header.Type == ObjectType.Tree && lastNeeded != ObjectType.Tree)))
+                if (!isNeeded(header))
                 {
                     return true;
                 }
 
-                GitLimits.Current.Check(Limit.BufferSize, header.Size, $"An entry in {bytes.Name}");
+                GitLimits.Current.Check(header.Type == ObjectType.Blob ? Limit.ObjectSize : Limit.BufferSize, header.Size, $"An entry in {bytes.Name}");
                 _end = measurer.Measure(_end + length, header.Size, null);
             }
         }

@@ -7,6 +7,13 @@ internal static class PreviousVersions
 {
     private const int Neighbours = 8;
 
+    /// <summary>The changes to pair by: those of files and folders, and that of the root itself.</summary>
+    public static List<TreeChange> ListChanges(ObjectStore source, ObjectId oldTree, ObjectId newTree) =>
+    [
+        new TreeChange("", new TreeEntry("", EntryMode.Tree, oldTree), new TreeEntry("", EntryMode.Tree, newTree)),
+        .. source.DiffWithFolders(oldTree, newTree),
+    ];
+
     /// <param name="source">Has the new objects, and those of the old ones that can be bases.</param>
     /// <param name="changes">From the previous tree to the new one, folders included.</param>
     /// <param name="objects">What is going into the pack.</param>

@@ -91,7 +91,17 @@ internal sealed class RemoteContext
     public TransientException Stalled() =>
         new($"{Peer} was silent for {Options.Timeout.TotalSeconds:0.#} seconds. Try again, or allow more seconds with GITEMIT_TIMEOUT.");
 
-    private string Hide(string text) => Authentication?.Hide(text) ?? text;
+    private string Hide(string text)
+    {
+        // A short value, such as a version, is no secret, and would turn up in other words.
+        IEnumerable<string> values = Url.Query.Split('&').Select(pair => pair.Split('=', 2)[^1]).Where(value => value.Length >= 8);
+        foreach (string secret in values.Prepend(Url.Query).SelectMany(value => (string[])[value, Uri.UnescapeDataString(value)]))
+        {
+            text = secret.Length < 4 ? text : text.Replace(secret, "***", StringComparison.Ordinal);
+        }
+
+        return Authentication?.Hide(text) ?? text;
+    }
 
     private RemoteUrl? Rewrite(string setting)
     {

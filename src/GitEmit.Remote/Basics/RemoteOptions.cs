@@ -20,8 +20,8 @@ public sealed record RemoteOptions
     /// <summary>Whether credentials may travel over plain <c>http://</c> beyond this machine: no, or <c>GITEMIT_ALLOW_INSECURE_HTTP</c>.</summary>
     public bool AllowInsecureHttp { get; init; } = UserInput.Boolean(Variable("GITEMIT_ALLOW_INSECURE_HTTP"), "GITEMIT_ALLOW_INSECURE_HTTP") ?? false;
 
-    /// <summary>How long a connection may stay silent: 120 seconds, or <c>GITEMIT_TIMEOUT</c>. A transfer that keeps moving has no time limit.</summary>
-    public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(Number("GITEMIT_TIMEOUT", least: 1) ?? 120);
+    /// <summary>How long a connection may stay silent: 120 seconds, or <c>GITEMIT_TIMEOUT</c>. A download has to bring 256 bytes a second over as long, and has no other time limit.</summary>
+    public TimeSpan Timeout { get; init; } = DefaultTimeout;
 
     /// <summary>How often a request is repeated after a failure that may pass: 3, or <c>GITEMIT_RETRIES</c>.</summary>
     public int Retries { get; init; } = Number("GITEMIT_RETRIES", least: 0) ?? 3;
@@ -37,6 +37,8 @@ public sealed record RemoteOptions
 
     /// <summary>Receives the stages of the work, and what the remote prints.</summary>
     public IProgress<GitProgress>? Progress { get; init; }
+
+    internal static TimeSpan DefaultTimeout => TimeSpan.FromSeconds(Number("GITEMIT_TIMEOUT", least: 1) ?? 120);
 
     /// <summary>Given each line that a remote's hooks print as they accept a commit or a ref.</summary>
     internal Action<string>? ShowMessage { get; init; }

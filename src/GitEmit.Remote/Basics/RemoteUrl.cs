@@ -26,6 +26,9 @@ internal sealed class RemoteUrl
 
     public string? Password { get; private init; }
 
+    /// <summary>What follows the <c>?</c> of an HTTP address, such as a signature. It is a credential, and goes with every request.</summary>
+    public string Query { get; private init; } = "";
+
     /// <summary>The address as it was given, password and all, for git's <c>insteadOf</c>.</summary>
     public string Typed { get; private set; } = "";
 
@@ -38,6 +41,13 @@ internal sealed class RemoteUrl
         text = text.Trim();
         int start = text.IndexOf(Separator, StringComparison.Ordinal) is >= 0 and int end ? end + Separator.Length : 0;
         int at = text.LastIndexOf('@');
+        int query = text.IndexOf('?', start);
+        if (query >= 0 && query < at && text.AsSpan(start..query).Contains('/'))
+        {
+            // The '@' ends a password or lies in a query, so either side of it may be a secret.
+            return GitText.Printable(text[..start] + "***");
+        }
+
         string rest = text[Math.Max(start, at + 1)..].Split('?')[0];
 
         // What follows a colon and is no port may be a password whose '@' was forgotten.
@@ -119,6 +129,7 @@ internal sealed class RemoteUrl
             return new RemoteUrl(RemoteScheme.Http, uri.GetLeftPart(UriPartial.Path).TrimEnd('/'))
             {
                 Host = uri.IdnHost,
+                Query = uri.Query.TrimStart('?'),
                 User = UserInput.NullIfBlank(login.ElementAtOrDefault(0)),
                 Password = UserInput.NullIfBlank(login.ElementAtOrDefault(1)),
             };

@@ -19,6 +19,9 @@ internal sealed class DumbPack(StaticFiles files, string name, PackIndex index) 
 
     public string Description => $"the pack {name} from {files.Context.Peer}";
 
+    /// <summary>The bytes in the file, once an answer has told.</summary>
+    public long? Length { get; set; }
+
     /// <summary>A copy, once the host has turned out to ignore ranges.</summary>
     public PackFile? Whole { get; private set; }
 

@@ -38,6 +38,11 @@ internal sealed class DumbSource : IRemoteSource, IPatchSource
 
     public async Task DownloadAsync(IReadOnlyCollection<ObjectId> ids, PrefetchScope scope, ReceivedObjects into, CancellationToken cancellationToken)
     {
+        if (scope == PrefetchScope.History)
+        {
+            into.Shallow = await ReadShallowAsync(cancellationToken).ConfigureAwait(false);
+        }
+
         var frontier = new Frontier(into.WithHeld, ids, scope, into.Shallow);
         await _patches.TryTakeCopyAsync(frontier.Advance(), into, cancellationToken).ConfigureAwait(false);
         while (frontier.Advance() is [_, ..] missing)
@@ -100,12 +105,32 @@ internal sealed class DumbSource : IRemoteSource, IPatchSource
             ids = [.. ids.Where(id => !destination.Contains(id))];
             if (ids.Count > 0 && attempt == Attempts)
             {
-                throw RemoteErrors.Missing(Context, ids.First());
+                throw Missing(ids.First());
             }
         }
     }
 
+    /// <summary>Where the host's history stops, once old releases have been dropped from it.</summary>
+    public async Task<IReadOnlySet<ObjectId>> ReadShallowAsync(CancellationToken cancellationToken)
+    {
+        var commits = new HashSet<ObjectId>();
+        byte[]? list = await Files.TryReadAsync(StaticFiles.ShallowPath, cancellationToken).ConfigureAwait(false);
+        foreach (string line in GitText.Decode(list).Split('\n', StringSplitOptions.TrimEntries))
+        {
+            if (ObjectId.TryParse(line, out ObjectId id))
+            {
+                commits.Add(id);
+            }
+        }
+
+        return commits;
+    }
+
     public void Dispose() => _packs.Dispose();
+
+    private GitEmitException Missing(ObjectId id) => Files.LastPackMiss is not { } miss ? RemoteErrors.Missing(Context, id) : new GitEmitException(
+        ErrorCode.ObjectMissing,
+        $"{Context.Peer} answered with {miss}, without which object {id} cannot be read. Upload the whole repository, objects before info/refs, and let all its files be read.");
 
     /// <summary>Takes the loose objects, and tells the packs of the others. One object is tried first, since each miss costs a request.</summary>
     private async Task<ILookup<DumbPack, ObjectId>> LocateAsync(IReadOnlyCollection<ObjectId> ids, Action<ObjectId, Spool> takeLoose, CancellationToken cancellationToken)
@@ -131,7 +156,7 @@ internal sealed class DumbSource : IRemoteSource, IPatchSource
             }
             else
             {
-                packed.Add((await _packs.SearchAsync(rest[0], cancellationToken).ConfigureAwait(false) ?? throw RemoteErrors.Missing(Context, rest[0]), rest[0]));
+                packed.Add((await _packs.SearchAsync(rest[0], cancellationToken).ConfigureAwait(false) ?? throw Missing(rest[0]), rest[0]));
                 rest.RemoveAt(0);
             }
         }

@@ -124,18 +124,41 @@ internal sealed class PackExcerpt(StaticFiles files, DumbPack pack, ObjectStore 
     private async Task<ByteSource?> TryFetchAsync(Range range, CancellationToken cancellationToken)
     {
         using var spool = new Spool(pack.Description, Interlocked.Add(ref _requested, (range.End - range.Start) ?? 0) < MemoryBudget ? MemoryBudget : SmallRange);
-        return await files.TryGetAsync(pack.Path, () => new RangeHeaderValue(range.Start, range.End - 1), ReadAsync, cancellationToken).ConfigureAwait(false) is true ? spool.Finish() : null;
+        bool isComplete = false;
+        while (!isComplete)
+        {
+            if (await files.TryGetAsync(pack.Path, Rest, ReadAsync, cancellationToken, () => spool.Length).ConfigureAwait(false) is not true)
+            {
+                return null;
+            }
+        }
+
+        return spool.Finish();
+
+        // Some hosts ignore a range without an end. So the last entry's first bytes are asked for alone, and the answer tells the pack's length.
+        long? End() => range.End ?? pack.Length ?? (spool.Length == 0 ? range.Start + Index.Format.ByteLength() : null);
+
+        RangeHeaderValue Rest() => new(range.Start + spool.Length, End() is { } end ? Math.Max(end - 1, range.Start + spool.Length) : null);
 
         async Task<object> ReadAsync(HttpReply reply)
         {
-            if (reply.Status != HttpStatusCode.PartialContent || reply.Message.Content.Headers.ContentRange is not { To: { } last } sent || sent.From != range.Start)
+            if (reply.Status != HttpStatusCode.PartialContent
+                || reply.MediaType == "text/html"
+                || reply.Message.Content.Headers.ContentRange is not { From: { } first, To: { } last } sent
+                || first != range.Start + spool.Length)
             {
                 return false;
             }
 
-            spool.Clear();
-            long length = last + 1 - range.Start;
-            return await spool.CopyAsync(reply.Body, length, null, cancellationToken).ConfigureAwait(false) == length ? true : throw ProtocolErrors.Cut(files.Context.Peer);
+            bool wasOpenEnded = End() is null;
+            pack.Length = sent.Length ?? pack.Length;
+            if (await spool.CopyAsync(reply.Body, last + 1 - first, null, cancellationToken).ConfigureAwait(false) < last + 1 - first)
+            {
+                throw ProtocolErrors.Cut(files.Context.Peer);
+            }
+
+            isComplete = wasOpenEnded || last + 1 >= End();
+            return true;
         }
     }
 

@@ -43,6 +43,10 @@ internal sealed class RefPoller(HttpTransport transport, StaticFiles files, RefL
                 listing.Add(head, RefNames.Head);
             }
         }
+        else if (needsHead)
+        {
+            listing.HeadProblem = $"the host answered with {files.LastMiss}, the file that names the default branch";
+        }
 
         RefSet refs = listing.ToRefSet();
         _seen = new Seen(refs, needsHead, tag);

@@ -22,6 +22,8 @@ internal sealed class ObjectTransfer(RemoteContext context, RepositoryWriter wri
         {
             SmartSource smart => await FromServerAsync(smart.Client, tips, localRefs, local, cancellationToken).ConfigureAwait(false),
             DumbSource dumb => await FromStaticHostAsync(dumb, tips, local, cancellationToken).ConfigureAwait(false),
+            BundleSource when depth is null && tips.TrueForAll(local.Contains) => local.Shallow,
+            BundleSource bundle => await FromPathAsync(await bundle.GetAsync(tips, cancellationToken).ConfigureAwait(false), tips, local, cancellationToken).ConfigureAwait(false),
             _ => await FromPathAsync(((LocalSource)source).Repository, tips, local, cancellationToken).ConfigureAwait(false),
         };
     }
@@ -61,7 +63,13 @@ internal sealed class ObjectTransfer(RemoteContext context, RepositoryWriter wri
     private async Task<HashSet<ObjectId>> FromStaticHostAsync(DumbSource source, List<ObjectId> tips, LocalHistory local, CancellationToken cancellationToken)
     {
         var downloader = new DumbDownloader(source, writer, cancellationToken);
-        var walk = new CompletenessWalk(Store, local, downloader.DownloadAsync) { Shallow = [.. local.Shallow], Depth = depth };
+        bool isCurrent = depth is null && tips.TrueForAll(local.Contains);
+        var walk = new CompletenessWalk(Store, local, downloader.DownloadAsync)
+        {
+            Shallow = [.. local.Shallow],
+            RemoteShallow = isCurrent ? new HashSet<ObjectId>() : await source.ReadShallowAsync(cancellationToken).ConfigureAwait(false),
+            Depth = depth,
+        };
         await walk.RunAsync(tips, cancellationToken).ConfigureAwait(false);
         downloader.RemoveLeftovers();
         ObjectCount = downloader.ObjectCount;

@@ -47,8 +47,7 @@ internal sealed class PatchWriter : IDisposable
     private bool TryAddEntries(ObjectId oldTree, ObjectId newTree)
     {
         List<PackObject> results = [.. PatchFormat.ListResults(newTree, _bases, _store.Read)];
-        var root = new TreeChange("", new TreeEntry("", EntryMode.Tree, oldTree), new TreeEntry("", EntryMode.Tree, newTree));
-        PreviousVersions.Pair(_store, [root, .. _store.DiffWithFolders(oldTree, newTree)], results, id => _bases.BinarySearch(id) >= 0 ? 0 : null);
+        PreviousVersions.Pair(_store, PreviousVersions.ListChanges(_store, oldTree, newTree), results, id => _bases.BinarySearch(id) >= 0 ? 0 : null);
 
         var aligner = new Aligner();
         EntryParts best = new(), spare = new();

@@ -19,6 +19,9 @@ internal sealed class PktLineReader(Stream stream, string peer)
 
     public string Peer => peer;
 
+    /// <inheritdoc cref="IPacedStream.RestartClock"/>
+    public void RestartClock() => (stream as IPacedStream)?.RestartClock();
+
     public ValueTask<Packet> ReadAsync(CancellationToken cancellationToken) => NextAsync(consume: true, cancellationToken);
 
     /// <summary>The packet that the next read will return.</summary>

@@ -17,6 +17,9 @@ internal sealed class RefListing(string peer, ObjectFormat format)
 
     public string? HeadTarget { get; set; }
 
+    /// <inheritdoc cref="RefSet.HeadProblem"/>
+    public string? HeadProblem { get; set; }
+
     /// <summary>Counts a line against the limits, so that no list goes on for ever.</summary>
     public void Count(string line)
     {
@@ -42,5 +45,5 @@ internal sealed class RefListing(string peer, ObjectFormat format)
         }
     }
 
-    public RefSet ToRefSet() => new(_refs, HeadTarget is not null && RefNames.IsValid(HeadTarget) ? HeadTarget : null, _head);
+    public RefSet ToRefSet() => new(_refs, HeadTarget is not null && RefNames.IsValid(HeadTarget) ? HeadTarget : null, _head) { HeadProblem = HeadProblem };
 }

@@ -22,6 +22,12 @@ internal sealed class SideBand(RemoteContext context)
     {
         for (Packet packet; !isEnough() && (packet = await reader.ReadAsync(cancellationToken).ConfigureAwait(false)).Kind != PacketKind.Flush;)
         {
+            // A server that is busy says so, or sends packets with no data.
+            if (packet.Payload.Span is [] or [(byte)Band.Data] or [(byte)Band.Progress, ..])
+            {
+                reader.RestartClock();
+            }
+
             switch (packet.Payload.Span)
             {
                 case [(byte)Band.Data, ..]:

@@ -113,6 +113,10 @@ internal sealed class PushPlan(RemoteContext context, PushOptions options) : IDi
         {
             var root = new TreeChange("", new TreeEntry("", EntryMode.Tree, tip.TreeId), new TreeEntry("", EntryMode.Tree, Commit.TreeId));
             PreviousVersions.Pair(Store, [root, .. Changes], missing, id => Store.Contains(id) ? 0 : null);
+            if (context.Url.Scheme != RemoteScheme.Local && !options.DryRun && WholeFiles.FindWarning(Changes, missing, Store) is { } whole)
+            {
+                Warnings.Add(whole);
+            }
         }
 
         SizeWarnings = HostLimits.FindTooLarge(context.Url, Changes, missing, Store);

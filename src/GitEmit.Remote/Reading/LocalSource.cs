@@ -21,15 +21,20 @@ internal sealed class LocalSource(RemoteContext context) : IRemoteSource
     {
         // Others may have added packs since the last look.
         (Repository as Repository)?.Disk.Refresh();
-        into.Shallow = Repository.ShallowCommits;
+        Link(Repository, ids, scope, into, cancellationToken);
+        return Task.CompletedTask;
+    }
+
+    /// <summary>Makes a repository's objects count as received, as far as it has them.</summary>
+    public static void Link(LocalRepository repository, IReadOnlyCollection<ObjectId> ids, PrefetchScope scope, ReceivedObjects into, CancellationToken cancellationToken)
+    {
+        into.Shallow = repository.ShallowCommits;
         var frontier = new Frontier(into, ids, scope, into.Shallow);
-        while (frontier.Advance().Where(Repository.Objects.Contains).ToList() is [_, ..] found)
+        while (frontier.Advance().Where(repository.Objects.Contains).ToList() is [_, ..] found)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            found.ForEach(id => into.Link(id, Repository.Objects));
+            found.ForEach(id => into.Link(id, repository.Objects));
         }
-
-        return Task.CompletedTask;
     }
 
     public void Dispose() => Repository.Dispose();

@@ -5,7 +5,7 @@ using GitEmit.Storage;
 namespace GitEmit.Remote.Reading;
 
 /// <summary>A remote as a repository to read: each object is downloaded when it is first needed, and kept until this is disposed.</summary>
-internal sealed class OnDemandRepository : IRepositorySource, IObjectSource, IReusesObjects
+internal sealed class OnDemandRepository : IRepositorySource, IObjectSource, IReusesObjects, IVetsEarly
 {
     private readonly IRemoteSource _source;
     private readonly RemoteContext _context;
@@ -38,6 +38,8 @@ internal sealed class OnDemandRepository : IRepositorySource, IObjectSource, IRe
     public IObjectSource Objects => this;
 
     public IReadOnlySet<ObjectId> ShallowCommits => Received.Shallow;
+
+    public Action<ObjectStore>? Vet { get => Received.Vet; set => Received.Vet = value; }
 
     public void Offer(ObjectStore held, IReadOnlyList<ObjectId> commits)
     {

@@ -1,4 +1,5 @@
 using GitEmit.Remote.Dumb;
+using GitEmit.Remote.Protocol;
 using GitEmit.Remote.Reading;
 using GitEmit.Remote.Smart;
 using GitEmit.Remote.Transports;
@@ -53,11 +54,27 @@ internal sealed class RemoteEndpoint(RemoteContext context) : IDisposable
             return Transport is null ? new LocalSource(context) : Smart(await Transport.ConnectAsync(Service.UploadPack, cancellationToken).ConfigureAwait(false));
         }
 
-        using HttpReply reply = await http.DiscoverAsync(Service.UploadPack, null, cancellationToken).ConfigureAwait(false);
-        return await http.TryConnectAsync(Service.UploadPack, reply, cancellationToken).ConfigureAwait(false) is { } connection
-            ? Smart(connection)
-            : new DumbSource(http, await DumbRefs.ReadAsync(context, reply, cancellationToken).ConfigureAwait(false));
+        try
+        {
+            using HttpReply reply = await http.DiscoverAsync(Service.UploadPack, null, cancellationToken).ConfigureAwait(false);
+            return await http.TryConnectAsync(Service.UploadPack, reply, cancellationToken).ConfigureAwait(false) is { } connection
+                ? Smart(connection)
+                : new DumbSource(http, await DumbRefs.ReadAsync(context, reply, cancellationToken).ConfigureAwait(false));
+        }
+        catch (GitEmitException failure) when (failure.Code != ErrorCode.ConnectionFailed && BundleSource.MayBeAt(context.Url))
+        {
+            // A repository may have such a name too, so that was tried first.
+            return await BundleSource.OpenAsync(http.Session, cancellationToken).ConfigureAwait(false);
+        }
     }
 
-    private SmartSource Smart(IConnection first) => new(new UploadPackClient(Transport!, context, first), context);
+    private SmartSource Smart(IConnection first)
+    {
+        // GitEmit's own server also hands out its packs as files, by range.
+        Advertisement server = first.Advertisement;
+        DumbSource? asFiles = Transport is HttpTransport http && server.Capabilities.Has(Capabilities.PatchCommand)
+            ? new DumbSource(http, new RefListing(context.Peer, server.Format))
+            : null;
+        return new SmartSource(new UploadPackClient(Transport!, context, first), context, asFiles);
+    }
 }

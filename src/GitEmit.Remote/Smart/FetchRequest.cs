@@ -1,5 +1,6 @@
 using GitEmit.Objects;
 using GitEmit.Remote.Protocol;
+using GitEmit.Remote.Reading;
 
 namespace GitEmit.Remote.Smart;
 
@@ -32,6 +33,12 @@ internal sealed record FetchRequest(IReadOnlyCollection<ObjectId> Wants)
 
     /// <summary>If set, the download may stop after the commits or the trees.</summary>
     public ObjectType? LastNeeded { get; init; }
+
+    /// <summary>Whether a pack that is cut late counts as far as it came, in place of being asked for again.</summary>
+    public bool KeepsPart { get; init; }
+
+    /// <summary>Where the pack is to go, if its commits have to be vetted on the way.</summary>
+    public ReceivedObjects? VettedFor { get; init; }
 
     public ReadOnlyMemory<byte> Encode(Advertisement server, bool stateless)
     {

@@ -10,14 +10,17 @@ internal sealed record FetchResponse(HashSet<ObjectId> Shallow, HashSet<ObjectId
     /// <summary>Whether the server acknowledged one of the haves. Version 2 tells only a request that asks.</summary>
     public bool KnowsHave { get; private set; }
 
-    /// <summary>Set if the download was stopped because enough had come.</summary>
+    /// <summary>Set if the download was stopped because enough had come, or was cut.</summary>
     public PackStart? Start { get; private set; }
+
+    public static FetchResponse OfCut(Spool pack, ObjectFormat format) => new([], []) { Start = PackStart.Salvage(pack, format) };
 
     /// <summary>Reads the answer in either version.</summary>
     public static async Task<FetchResponse> ReadAsync(PktLineReader reader, Advertisement server, FetchRequest request, RemoteContext context, Spool pack, CancellationToken cancellationToken)
     {
         var response = new FetchResponse([], []);
-        PackStart? start = request.LastNeeded is { } type ? new PackStart(pack, server.Format, type) : null;
+        PackStart? start = request.LastNeeded is { } type ? PackStart.UpTo(type, pack, server.Format) : null;
+        PackStart? unvetted = request.VettedFor?.Vet is null ? null : PackStart.WholeCommits(pack, server.Format);
         bool packFollows = !request.OnlyAsks;
         var listing = new RefListing(reader.Peer, server.Format);
         while (!await reader.IsAtPackAsync(cancellationToken).ConfigureAwait(false))
@@ -59,6 +62,11 @@ internal sealed record FetchResponse(HashSet<ObjectId> Shallow, HashSet<ObjectId
         {
             pack.Write(bytes.Span);
             context.Report("Receiving", pack.Length);
+            if (unvetted?.Look() == true)
+            {
+                unvetted.Show(request.VettedFor!, cancellationToken);
+                unvetted = null;
+            }
         }
     }
 }

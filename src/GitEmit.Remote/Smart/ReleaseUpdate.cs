@@ -10,6 +10,8 @@ namespace GitEmit.Remote.Smart;
 /// </summary>
 internal sealed class ReleaseUpdate(SmartSource source, RemoteContext context, ReceivedObjects into, HeldReleases held)
 {
+    private bool _hasBegun;
+
     private Advertisement Server => source.Client.Server;
 
     public async Task TryAsync(IReadOnlyCollection<ObjectId> ids, CancellationToken cancellationToken)
@@ -34,11 +36,16 @@ internal sealed class ReleaseUpdate(SmartSource source, RemoteContext context, R
                 await FetchAsync(request with { Haves = held.IntactFiles(), Shallow = [] }, cancellationToken).ConfigureAwait(false);
             }
         }
-        catch (GitEmitException failure) when (failure.Code is ErrorCode.ObjectMissing or ErrorCode.RemoteRefused or ErrorCode.ProtocolError or ErrorCode.DamagedData)
+        catch (GitEmitException failure) when (MayGoBetterWhole(failure))
         {
             context.Report($"Downloading whole files, since the changes alone did not arrive: {failure.Diagnostic.Message}");
         }
     }
+
+    /// <summary>A thin pack that is cut again and again is lost each time, where whole files can be asked for a few at a time.</summary>
+    private bool MayGoBetterWhole(GitEmitException failure) =>
+        failure.Code is ErrorCode.ObjectMissing or ErrorCode.RemoteRefused or ErrorCode.ProtocolError or ErrorCode.DamagedData
+        || (failure.Code == ErrorCode.ConnectionFailed && _hasBegun && source.CanResume);
 
     /// <summary>The commits that these objects are, or belong to.</summary>
     private IEnumerable<ObjectId> ChooseWants(IReadOnlyCollection<ObjectId> ids)
@@ -93,7 +100,15 @@ internal sealed class ReleaseUpdate(SmartSource source, RemoteContext context, R
     private async Task FetchAsync(FetchRequest request, CancellationToken cancellationToken)
     {
         using Spool pack = into.NewSpool("the pack");
-        await source.Client.FetchAsync(request, pack, cancellationToken).ConfigureAwait(false);
+        try
+        {
+            await source.Client.FetchAsync(request with { VettedFor = into }, pack, cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            _hasBegun = pack.Length >= RemoteContext.LeastAdvance;
+        }
+
         await into.AddThinPackAsync(
             pack,
             drifted => Server.CanWantAny ? source.FetchByIdAsync(drifted, into, cancellationToken) : Task.CompletedTask,

@@ -7,7 +7,10 @@ using GitEmit.Storage;
 namespace GitEmit.Remote.Smart;
 
 /// <summary>Gets objects from a git server with the narrowest request that it offers.</summary>
-internal sealed class SmartSource(UploadPackClient client, RemoteContext context) : IRemoteSource, IPatchSource
+/// <param name="client">The server.</param>
+/// <param name="context">Its address.</param>
+/// <param name="asFiles">The same server as a static host, if it is one too.</param>
+internal sealed class SmartSource(UploadPackClient client, RemoteContext context, IRemoteSource? asFiles = null) : IRemoteSource, IPatchSource
 {
     private const string NoBlobs = "blob:none";
     private const string NoTrees = "tree:0";
@@ -23,6 +26,9 @@ internal sealed class SmartSource(UploadPackClient client, RemoteContext context
     public ObjectFormat Format => Server.Format;
 
     public bool SendsSingleObjects => Server.CanFilter && Server.CanWantAny;
+
+    /// <summary>Git's protocol cannot resume a pack, but what came of one need not be asked for again.</summary>
+    public bool CanResume => Server.CanWantAny && context.Options.Retries > 0;
 
     /// <summary>The depth that leaves out the history, where the server can.</summary>
     public int? OneCommit => Server.CanDeepen ? 1 : null;
@@ -50,6 +56,11 @@ internal sealed class SmartSource(UploadPackClient client, RemoteContext context
         {
             await new ReleaseUpdate(this, context, into, held).TryAsync(ids, cancellationToken).ConfigureAwait(false);
             ids = Missing(ids, scope, into);
+        }
+
+        if (scope != PrefetchScope.History && CanResume)
+        {
+            ids = await DownloadInPartsAsync(ids, scope, into, cancellationToken).ConfigureAwait(false);
         }
 
         await DownloadAsync(ids, scope, null, into, cancellationToken).ConfigureAwait(false);
@@ -86,9 +97,41 @@ internal sealed class SmartSource(UploadPackClient client, RemoteContext context
         await FetchAsync(request, into, cancellationToken).ConfigureAwait(false);
     }
 
-    public void Dispose() => client.Dispose();
+    public void Dispose()
+    {
+        client.Dispose();
+        asFiles?.Dispose();
+    }
 
     private static IReadOnlyList<ObjectId> Missing(IReadOnlyCollection<ObjectId> ids, PrefetchScope scope, ReceivedObjects into) => new Frontier(into.WithHeld, ids, scope, into.Shallow).Advance();
+
+    /// <summary>Asks for the rest for as long as each cut pack brings something. Returns what is left for an ordinary attempt.</summary>
+    private async Task<IReadOnlyCollection<ObjectId>> DownloadInPartsAsync(
+        IReadOnlyCollection<ObjectId> ids, PrefetchScope scope, ReceivedObjects into, CancellationToken cancellationToken)
+    {
+        var request = new FetchRequest(ids) { Depth = OneCommit, Filter = scope == PrefetchScope.Trees ? NoBlobs : NoTrees, KeepsPart = true };
+        while (await FetchAsync(request, into, cancellationToken).ConfigureAwait(false))
+        {
+            IReadOnlyList<ObjectId> rest = Missing(ids, scope, into);
+            context.Report($"Trying again: the connection to {context.Peer} was cut.");
+            if (request.Wants.Except(rest).Any())
+            {
+                request = request with { Wants = rest };
+            }
+            else if (asFiles is null)
+            {
+                return rest;
+            }
+            else
+            {
+                // One file is larger than the line ever carries.
+                await asFiles.DownloadAsync(rest, scope, into, cancellationToken).ConfigureAwait(false);
+                break;
+            }
+        }
+
+        return [];
+    }
 
     /// <summary>Returns whether a download was stopped early.</summary>
     private async Task<bool> DownloadAsync(IReadOnlyCollection<ObjectId> ids, PrefetchScope scope, ObjectType? lastNeeded, ReceivedObjects into, CancellationToken cancellationToken)
@@ -156,7 +199,7 @@ internal sealed class SmartSource(UploadPackClient client, RemoteContext context
 
     private async Task<bool> FetchOnceAsync(FetchRequest request, ReceivedObjects into, CancellationToken cancellationToken)
     {
-        request = request with { Filter = !Server.CanFilter || request.Filter is null ? null : _refusesTreeFilters ? NoBlobs : request.Filter };
+        request = request with { Filter = !Server.CanFilter || request.Filter is null ? null : _refusesTreeFilters ? NoBlobs : request.Filter, VettedFor = into };
         using Spool pack = into.NewSpool("the pack");
         FetchResponse response;
         try

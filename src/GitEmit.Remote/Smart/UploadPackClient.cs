@@ -47,10 +47,19 @@ internal sealed class UploadPackClient(ITransport transport, RemoteContext conte
         {
             pack.Clear();
             Advertisement server = connection.Advertisement;
-            FetchResponse response = await connection.ExchangeAsync(
-                [request.Encode(server, connection.IsStateless)],
-                reader => FetchResponse.ReadAsync(reader, server, request, context, pack, cancellationToken),
-                cancellationToken).ConfigureAwait(false);
+            FetchResponse response;
+            try
+            {
+                response = await connection.ExchangeAsync(
+                    [request.Encode(server, connection.IsStateless)],
+                    reader => FetchResponse.ReadAsync(reader, server, request, context, pack, cancellationToken),
+                    cancellationToken).ConfigureAwait(false);
+            }
+            catch (TransientException) when (request.KeepsPart && pack.Length >= RemoteContext.LeastAdvance)
+            {
+                response = FetchResponse.OfCut(pack, server.Format);
+            }
+
             return (response, server.IsVersion2 && response.Start is null ? new Idle(connection, Listed: true, request) : null);
         },
         cancellationToken);

@@ -53,6 +53,7 @@ internal sealed class DuplexConnection(Advertisement advertisement, PktLineReade
             }
         }
 
+        reader.RestartClock();
         T answer = await readAnswer(reader).ConfigureAwait(false);
         _serverWaits = advertisement.IsVersion2;
         return answer;

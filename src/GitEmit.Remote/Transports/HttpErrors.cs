@@ -18,7 +18,9 @@ internal static class HttpErrors
         }
 
         RemoteContext context = session.Context;
-        string answer = $"HTTP {(int)reply.Status}{await ReadReasonAsync(context, reply, cancellationToken).ConfigureAwait(false)}";
+        string file = reply.PrintableLocation.StartsWith(session.Base + "/", StringComparison.Ordinal) ? reply.PrintableLocation[(session.Base.Length + 1)..] : "";
+        string which = file.Length == 0 || file.StartsWith("git-", StringComparison.Ordinal) ? "" : $" for {file}";
+        string answer = $"HTTP {(int)reply.Status}{which}{await ReadReasonAsync(context, reply, cancellationToken).ConfigureAwait(false)}";
         TimeSpan? retryAfter = reply.Message.Headers.RetryAfter is { } header ? header.Delta ?? (header.Date - (reply.Message.Headers.Date ?? DateTimeOffset.UtcNow)) : null;
         string when = retryAfter is { } pause ? string.Create(CultureInfo.InvariantCulture, $"in {pause.TotalSeconds:0} seconds") : "later";
         throw (int)reply.Status switch
@@ -28,7 +30,7 @@ internal static class HttpErrors
             401 => Unauthorized(session, reply, answer),
             403 => new(ErrorCode.AuthenticationFailed, $"{context.Peer} denies access ({answer}). {(reply.Tried is { } used
                 ? $"Check that the credentials from {used.Source} have the right to do this."
-                : HowToAuthenticate)}"),
+                : Forbidden(context))}"),
             404 or 410 => new(ErrorCode.RemoteNotFound, $"There is no repository at {context.Peer} ({answer}). Check the address; some hosts also say this when credentials lack access."),
             407 => new(ErrorCode.AuthenticationFailed, $"The proxy on the way to {context.Peer} wants credentials ({answer}). Put them in its address, in HTTPS_PROXY, HTTP_PROXY or git's http.proxy."),
             413 => new(ErrorCode.RemoteRefused, $"{context.Peer} takes no request this large ({answer}). {HowToSendLess}"),
@@ -36,15 +38,23 @@ internal static class HttpErrors
         };
     }
 
-    /// <summary>A server that refuses a body early closes the connection, and its answer is lost with it. Another attempt would end the same way.</summary>
-    public static GitEmitException CutUpload(RemoteContext context, long sent, Exception cause) => new(
-        ErrorCode.ConnectionFailed,
-        string.Create(CultureInfo.InvariantCulture, $"{context.Peer} closed the connection after about {sent / 1e6:0.#} MB of the push, most likely because of a size limit. {HowToSendLess} If the network failed instead, push again."),
-        cause);
+    /// <summary>For a server that hung up on a push and left no answer. Another attempt at once would end the same way.</summary>
+    public static GitEmitException CutUpload(RemoteContext context, long sent, bool stillAnswers, Exception cause)
+    {
+        string what = string.Create(CultureInfo.InvariantCulture, $"{context.Peer} closed the connection after about {sent / 1e6:0.#} MB of the push");
+        string advice = stillAnswers
+            ? $"and did not say why. Push again; if that ends at the same point, it has a size limit. {HowToSendLess}"
+            : "and no longer answers, so it has stopped or the network is down. Nothing was changed. Push again once it is back.";
+        return new GitEmitException(ErrorCode.ConnectionFailed, $"{what}, {advice}", cause);
+    }
 
     public static GitEmitException WebPage(RemoteContext context, HttpReply reply) => new(
         ErrorCode.RemoteNotFound,
         $"{context.Peer} is not a git repository: '{reply.PrintableLocation}' answered with a web page or other text, perhaps a login page. Use the address that the host shows for cloning, with credentials if it is private.");
+
+    private static string Forbidden(RemoteContext context) => context.Url.Query.Length > 0
+        ? "Check that the address's signature has not expired, and that it covers every file of the repository."
+        : $"{HowToAuthenticate} A bucket also answers so for a file that it lacks, or that is not public.";
 
     private static GitEmitException Unauthorized(HttpSession session, HttpReply reply, string answer)
     {

@@ -1,4 +1,5 @@
 using System.Net;
+using GitEmit.Objects;
 using GitEmit.Remote.Protocol;
 
 namespace GitEmit.Remote.Transports;
@@ -35,7 +36,7 @@ internal sealed class HttpSession : IDisposable
     /// <param name="cancellationToken">Stops the request.</param>
     public async Task<HttpReply> SendAsync(string address, Action<HttpRequestMessage> prepare, CancellationToken cancellationToken)
     {
-        var location = new Uri(address);
+        Uri location = WithQuery(address);
         Credentials? tried = null;
         for (int redirects = 0, logins = 0; redirects <= MaxRedirects;)
         {
@@ -101,8 +102,31 @@ internal sealed class HttpSession : IDisposable
         PooledConnectionLifetime = TimeSpan.FromMinutes(5),
         MaxResponseDrainSize = MostDrained,
         Proxy = _proxies,
+        PlaintextStreamFilter = (connection, _) => new(new AnswerKeepingStream(connection.PlaintextStream)),
         SslOptions = { RemoteCertificateValidationCallback = new CertificateTrust(Context).Accepts },
     };
+
+    /// <summary>Like any credential, the address's query goes to no other origin.</summary>
+    private Uri WithQuery(string address)
+    {
+        var plain = new Uri(address);
+        bool isSent = Context.Url.Query.Length > 0 && IsOwnOrigin(plain);
+        return isSent ? new Uri($"{address}{(plain.Query.Length > 0 ? '&' : '?')}{Context.Url.Query}") : plain;
+    }
+
+    /// <summary>Tells a server that has gone from one that only hung up.</summary>
+    private async Task<bool> StillAnswersAsync(CancellationToken cancellationToken)
+    {
+        try
+        {
+            using HttpReply reply = await SendAsync($"{Base}/{RefNames.Head}", _ => { }, cancellationToken).ConfigureAwait(false);
+            return reply.Status < HttpStatusCode.InternalServerError;
+        }
+        catch (GitEmitException)
+        {
+            return false;
+        }
+    }
 
     /// <summary>A handler of the caller's most likely uses .NET's proxy.</summary>
     private Uri? ProxyFor(Uri location) => Context.Options.HttpHandler is null ? _proxies.GetProxy(location) : Proxies.GetDefaultProxy(location);
@@ -157,7 +181,12 @@ internal sealed class HttpSession : IDisposable
                 throw Context.Stalled();
             }
 
-            throw body?.CutAfter is { } sent ? HttpErrors.CutUpload(Context, sent, exception) : NetworkErrors.Unreachable(Context, exception, proxy);
+            if (body?.CutAfter is { } sent)
+            {
+                throw HttpErrors.CutUpload(Context, sent, await StillAnswersAsync(cancellationToken).ConfigureAwait(false), exception);
+            }
+
+            throw NetworkErrors.Unreachable(Context, exception, proxy);
         }
     }
 }

@@ -51,7 +51,7 @@ internal sealed class HttpTransport(RemoteContext context) : ITransport
 
         try
         {
-            if (reply.Status == HttpStatusCode.NotFound && !_found && new Uri(address).AbsolutePath != "/")
+            if (reply.Status is HttpStatusCode.NotFound or HttpStatusCode.Forbidden && !_found && new Uri(address).AbsolutePath != "/")
             {
                 HttpReply other = await GetRefsAsync(RemoteUrl.OtherSpelling(address), service, null, cancellationToken).ConfigureAwait(false);
                 (reply, other) = other.Status == HttpStatusCode.OK && other.MediaType != "text/html" ? (other, reply) : (reply, other);

@@ -7,6 +7,8 @@ internal sealed class StreamedContent : HttpContent
 {
     private const int BufferedSize = 1 << 20;
 
+    private static readonly AsyncLocal<StreamedContent?> Current = new();
+
     private readonly IEnumerator<ReadOnlyMemory<byte>> _pieces;
     private readonly MemoryStream _head = new();
     private readonly long? _length;
@@ -33,6 +35,15 @@ internal sealed class StreamedContent : HttpContent
     /// <summary>Set if the server hung up after it had taken a good part of a large body.</summary>
     public long? CutAfter { get; private set; }
 
+    /// <summary>The body on whose behalf the calling code writes to a connection, if any.</summary>
+    public static StreamedContent? Sending => Current.Value;
+
+    /// <summary>Whether so much has gone out that a failure is no longer that of a stale connection.</summary>
+    public bool IsFarOn => _consumed && _sent >= BufferedSize;
+
+    /// <summary>Ends the body where it is.</summary>
+    public void NoteCut() => CutAfter ??= _sent;
+
     protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) => SerializeToStreamAsync(stream, context, CancellationToken.None);
 
     protected override async Task SerializeToStreamAsync(Stream stream, TransportContext? context, CancellationToken cancellationToken)
@@ -44,8 +55,9 @@ internal sealed class StreamedContent : HttpContent
         }
 
         _consumed = _head.Length > BufferedSize;
+        Current.Value = this;
         await WriteAsync(_head.GetBuffer().AsMemory(0, (int)_head.Length)).ConfigureAwait(false);
-        while (_consumed && _pieces.MoveNext())
+        while (_consumed && CutAfter is null && _pieces.MoveNext())
         {
             await WriteAsync(_pieces.Current).ConfigureAwait(false);
         }
@@ -62,9 +74,9 @@ internal sealed class StreamedContent : HttpContent
                 {
                     await stream.WriteAsync(bytes[..length], cancellationToken).ConfigureAwait(false);
                 }
-                catch (IOException) when (_consumed && _sent >= BufferedSize)
+                catch (IOException) when (IsFarOn)
                 {
-                    CutAfter = _sent;
+                    NoteCut();
                     throw;
                 }
 

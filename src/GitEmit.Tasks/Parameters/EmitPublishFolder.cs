@@ -44,6 +44,8 @@ public sealed partial class EmitPublishFolder : EmitTask
 
     public string? Mutable { get; set; }
 
+    public string? Patches { get; set; }
+
     public string? RemoveStale { get; set; }
 
     public string? Reproducible { get; set; }

@@ -10,6 +10,8 @@ internal sealed class PublishSettings
 
     public required PublishOptions Publish { get; init; }
 
+    public required bool Patches { get; init; }
+
     public required bool RemoveStale { get; init; }
 
     public required bool Reproducible { get; init; }

@@ -54,6 +54,21 @@ public sealed class ServedPatchTests : IDisposable
     }
 
     [Fact]
+    public async Task A_patch_and_one_large_file_arrive_although_every_answer_is_cut()
+    {
+        byte[] old = Binaries.Noise(1_000_000, 14), next = [.. old, .. Binaries.Noise(500_000, 15)];
+        using var cutting = new CuttingHandler();
+        await PushAsync(old);
+        await UpdateAsync("server", old, new RemoteOptions { HttpHandler = cutting });
+        await PushAsync(next);
+        cutting.Received = 0;
+
+        await UpdateAsync("server", next, new RemoteOptions { HttpHandler = cutting });
+
+        Assert.InRange(cutting.Received, 500_000, 700_000);
+    }
+
+    [Fact]
     public async Task No_patch_starts_or_ends_at_a_tree_that_no_ref_reaches()
     {
         ObjectId kept = await PushAsync([1]), takenBack = await PushAsync([2]);
@@ -104,12 +119,29 @@ public sealed class ServedPatchTests : IDisposable
         return (await remote.PushAsync(FileSet.FromFiles([SnapshotFile.FromBytes("app.dll", app)]), new PushOptions { Branch = "main" })).TreeId;
     }
 
-    private async Task<long> UpdateAsync(string folder, byte[] expected)
+    private async Task<long> UpdateAsync(string folder, byte[] expected, RemoteOptions options = null)
     {
         long before = _host.App.Metric(Sent);
-        using IRepositorySource source = await RemoteRepository.OpenAsync(_host.Url);
+        using IRepositorySource source = await RemoteRepository.OpenAsync(_host.Url, options);
         await source.CheckoutAsync(_host.Temp[folder]);
         Assert.True(expected.AsSpan().SequenceEqual(File.ReadAllBytes(_host.Temp[folder + "/app.dll"])));
         return _host.App.Metric(Sent) - before;
+    }
+
+    /// <summary>Passes on only the first 200 KB of each answer.</summary>
+    private sealed class CuttingHandler() : DelegatingHandler(new SocketsHttpHandler { UseProxy = false })
+    {
+        public long Received { get; set; }
+
+        protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        {
+            HttpResponseMessage response = await base.SendAsync(request, cancellationToken);
+            byte[] body = await response.Content.ReadAsByteArrayAsync(cancellationToken);
+            var content = new ByteArrayContent(body, 0, Math.Min(body.Length, 200_000));
+            (content.Headers.ContentType, content.Headers.ContentRange) = (response.Content.Headers.ContentType, response.Content.Headers.ContentRange);
+            Received += content.Headers.ContentLength.Value;
+            response.Content = content;
+            return response;
+        }
     }
 }

@@ -35,6 +35,9 @@ public sealed class RefSet
     /// <summary>Where <c>HEAD</c> is, or null if its branch does not exist yet.</summary>
     public ObjectId? Head { get; }
 
+    /// <summary>Why <c>HEAD</c> could not be read, for whoever turns out to need it.</summary>
+    internal string? HeadProblem { get; init; }
+
     /// <summary>The id of the ref with this full name, or null.</summary>
     public ObjectId? Find(string fullName) => fullName == RefNames.Head ? Head : _byName.TryGetValue(fullName, out GitRef? found) ? found.Id : null;
 

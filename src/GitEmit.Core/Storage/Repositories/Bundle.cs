@@ -8,6 +8,7 @@ namespace GitEmit.Storage;
 public sealed class Bundle : LocalRepository
 {
     private readonly RefSet _refs;
+    private HashSet<ObjectId>? _shallow;
 
     private Bundle(string path, RefSet refs, PackFile pack)
         : base(path)
@@ -18,6 +19,10 @@ public sealed class Bundle : LocalRepository
 
     /// <inheritdoc/>
     public override ObjectStore Objects { get; }
+
+    /// <inheritdoc/>
+    /// <remarks>A bundle does not record these. They are its commits that lack a parent, as they do once old releases have been dropped.</remarks>
+    public override IReadOnlySet<ObjectId> ShallowCommits => _shallow ??= FindCuts();
 
     /// <summary>Opens a bundle. It has no index, so this reads and checks all of it.</summary>
     /// <exception cref="GitEmitException">The file is no bundle, is damaged, or needs objects from elsewhere.</exception>
@@ -60,7 +65,7 @@ public sealed class Bundle : LocalRepository
             throw new GitEmitException(ErrorCode.UnsupportedRepository, $"'{repository.Name}' has no branch or tag, so a bundle of it could not be cloned. Emit or fetch a branch first.");
         }
 
-        List<PackObject> objects = Reachability.Collect(repository.Objects, [.. refs.All.Select(item => item.Id), refs.Head ?? refs.All[0].Id], null, null, cancellationToken);
+        List<PackObject> objects = Reachability.Collect(repository.Objects, [.. refs.All.Select(item => item.Id), refs.Head ?? refs.All[0].Id], repository.ShallowCommits, null, cancellationToken);
         string staged = $"{path}.{Path.GetRandomFileName()}.tmp";
         RepositoryWriter.Guard(path, () =>
         {
@@ -88,9 +93,24 @@ public sealed class Bundle : LocalRepository
     /// <inheritdoc/>
     public override RefSet ReadRefs() => _refs;
 
+    /// <summary>Opens a bundle that has been downloaded, and takes over its bytes.</summary>
+    internal static Bundle Open(ByteSource whole, string name, CancellationToken cancellationToken)
+    {
+        try
+        {
+            var header = BundleHeader.Read(new BufferedStream(whole.OpenAt(0)), name);
+            return new Bundle(name, header.Refs, PackFile.OpenUnindexed(whole.From(header.Length), header.Format, null, cancellationToken));
+        }
+        catch
+        {
+            whole.Dispose();
+            throw;
+        }
+    }
+
     internal static void CheckNotShallow(LocalRepository? repository)
     {
-        if (repository?.ShallowCommits.Count > 0)
+        if (repository?.ShallowCommits.Count > 0 && !(repository is Repository onDisk && RetentionPlan.WasApplied(onDisk)))
         {
             throw new GitEmitException(ErrorCode.UnsupportedRepository, $"'{repository.Name}' is shallow, so a bundle of it could not be cloned. Fetch its whole history first.");
         }
@@ -120,5 +140,32 @@ public sealed class Bundle : LocalRepository
             using var stream = new FileStream(ByteSource.OpenShared(path), FileAccess.Read);
             return BundleHeader.StartsLikeOne(stream);
         }
+    }
+
+    private HashSet<ObjectId> FindCuts()
+    {
+        HashSet<ObjectId> seen = [], cuts = [];
+        var pending = new Stack<ObjectId>(_refs.All.Where(item => Objects.Contains(item.Id)).Select(item => Objects.Peel(item.Id)));
+        while (pending.TryPop(out ObjectId id))
+        {
+            if (!seen.Add(id) || Objects.ReadHeader(id).Type != ObjectType.Commit)
+            {
+                continue;
+            }
+
+            foreach (ObjectId parent in Commit.Parse(Objects.Read(id)).Parents)
+            {
+                if (Objects.Contains(parent))
+                {
+                    pending.Push(parent);
+                }
+                else
+                {
+                    cuts.Add(id);
+                }
+            }
+        }
+
+        return cuts;
     }
 }

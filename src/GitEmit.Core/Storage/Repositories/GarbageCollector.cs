@@ -9,13 +9,22 @@ namespace GitEmit.Storage;
 /// </summary>
 internal static class GarbageCollector
 {
-    public static GcResult Run(string path, IProgress<GitProgress>? progress, CancellationToken cancellationToken) => RepositoryWriter.Guard(path, () =>
+    public static GcResult Run(string path, IProgress<GitProgress>? progress, CancellationToken cancellationToken) =>
+        Run(path, null, _ => { }, progress, cancellationToken);
+
+    /// <summary>With rules, old releases go first, and then all that no ref reaches, whoever packed it.</summary>
+    public static GcResult Run(
+        string path, RetentionRules? rules, Action<RetentionPlan> dropped, IProgress<GitProgress>? progress, CancellationToken cancellationToken) => RepositoryWriter.Guard(path, () =>
     {
-        ObjectFormat format = CheckCollectable(path);
+        ObjectFormat format = CheckCollectable(path, rules, cancellationToken);
         using var writer = RepositoryWriter.Open(path, format, RefNames.BranchPrefix + "main", cancellationToken);
         Repository repository = writer.Repository;
         DiskObjectStore disk = repository.Disk;
         long before = SizeOf(repository);
+        if (rules is not null && disk.Damage is null)
+        {
+            dropped(RetentionPlan.Apply(writer, rules, cancellationToken));
+        }
 
         // List what is there before reading the refs, so that what git adds meanwhile is not taken for garbage.
         List<DiskPack> oldPacks = [.. disk.Packs.Where(pack => !pack.IsPinned)];
@@ -35,15 +44,17 @@ internal static class GarbageCollector
         oldPacks.RemoveAll(pack => pack.Name == name);
 
         HashSet<ObjectId> kept = [.. reachable.Select(item => item.Id)];
-        bool mayDrop = writer.Ledger.Created && !activity.IsSeen(kept.Contains) && ReadRoots(repository).SequenceEqual(roots)
+        bool mayDrop = (writer.Ledger.Created || rules is not null) && !activity.IsSeen(kept.Contains) && ReadRoots(repository).SequenceEqual(roots)
             && !pinned.Exists(pack => pack.IsCruft) && !repository.HasBrokenRef()
             && !repository.Layout.WorkTreeFolders().Any(folder => File.Exists(Path.Combine(folder, "index")));
         List<ObjectId> strays = [.. oldPacks.SelectMany(pack => pack.File.ListIds()).Distinct().Where(id => !kept.Contains(id) && !disk.Loose.Contains(id) && !pinned.Exists(pack => pack.File.Contains(id)))];
 
         // Someone else's unreachable commit may lean on our objects, so one such stray keeps them all.
-        if (mayDrop && oldLoose.TrueForAll(kept.Contains) && oldPacks.TrueForAll(pack => writer.Ledger.Owns(pack) || pack.File.ListIds().All(kept.Contains)))
+        bool straysAreOurs = oldLoose.TrueForAll(kept.Contains) && oldPacks.TrueForAll(pack => writer.Ledger.Owns(pack) || pack.File.ListIds().All(kept.Contains));
+        bool drops = mayDrop && (straysAreOurs || rules is not null);
+        if (drops)
         {
-            if (strays.Count > 0)
+            if (strays.Count > 0 || !straysAreOurs)
             {
                 writer.RemoveCommitGraph();
             }
@@ -54,13 +65,19 @@ internal static class GarbageCollector
         }
 
         writer.Finish(oldPacks.ConvertAll(pack => pack.Name));
-        oldLoose.FindAll(kept.Contains).ForEach(writer.RemoveLoose);
+        oldLoose.FindAll(id => drops || kept.Contains(id)).ForEach(writer.RemoveLoose);
         return new GcResult(objects.Count, before, SizeOf(repository));
     });
 
-    private static ObjectFormat CheckCollectable(string path)
+    private static ObjectFormat CheckCollectable(string path, RetentionRules? rules, CancellationToken cancellationToken)
     {
         using var repository = Repository.Open(path);
+        if (rules is not null)
+        {
+            // A repository that is refused does not even get a lock file.
+            RetentionPlan.Make(repository, rules, cancellationToken);
+        }
+
         string? reason = repository.Config.GetBoolean("extensions.preciousobjects") == true ? "forbids deleting objects (extensions.preciousObjects)"
             : repository.Disk.Packs.Any(pack => pack.Has(".promisor")) ? "is a partial clone"
             : null;

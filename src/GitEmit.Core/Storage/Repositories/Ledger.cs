@@ -54,6 +54,9 @@ internal sealed class Ledger
         return ledger;
     }
 
+    /// <summary>The packs that GitEmit may replace, oldest first.</summary>
+    public List<DiskPack> OwnPacks(DiskObjectStore disk) => [.. disk.Packs.Where(Owns).OrderBy(pack => Packs.IndexOf(pack.Name))];
+
     public bool Owns(DiskPack pack) => Packs.Contains(pack.Name) && !pack.IsPinned;
 
     /// <summary>Whether nothing but snapshots on branches would be lost with the repository: no history, tag, commit of someone else's or working tree.</summary>

@@ -11,9 +11,17 @@ internal static class PackConsolidation
     /// <summary>Copying so little costs nothing, and saves every reader a file or a request.</summary>
     public const long TinyPack = 64 << 10;
 
+    /// <summary>How many bytes it is worth copying to store one byte less.</summary>
+    public const int CopiesPerByteSaved = 32;
+
     /// <summary>Merges what has to be merged, and returns the names of the packs that are no longer needed.</summary>
     public static List<string> Run(RepositoryWriter writer, CancellationToken cancellationToken)
     {
+        if (UpkeepLock.IsHeld(writer.Repository))
+        {
+            return [];
+        }
+
         List<DiskPack> packs = writer.Packs.Own;
         List<string> obsolete = TakeContained(packs);
         int start = FindStart(packs.ConvertAll(pack => pack.File.Bytes.Length));

@@ -9,13 +9,16 @@ internal sealed class PackFolder(RepositoryWriter writer)
     private static readonly string[] Extensions = [".idx", ".pack", ".rev", ".bitmap", ".mtimes"];
 
     /// <summary>The packs that GitEmit may replace, oldest first.</summary>
-    public List<DiskPack> Own => [.. Repository.Disk.Packs.Where(writer.Ledger.Owns).OrderBy(pack => writer.Ledger.Packs.IndexOf(pack.Name))];
+    public List<DiskPack> Own => writer.Ledger.OwnPacks(Repository.Disk);
 
     private Repository Repository => writer.Repository;
 
     /// <summary>Writes a pack, and returns its name.</summary>
     public string Add(PackWriter pack, IReadOnlyList<PackObject> objects) =>
         Install(writer.Staging.Stage(stream => pack.WriteTo(stream, objects)), pack.Entries, pack.Checksum);
+
+    /// <summary>Adds a pack that has been written already, as no newer than the one that it is to replace. Returns its name.</summary>
+    public string AddInPlaceOf(string replaced, string staged, PackWriter pack) => Install(staged, pack.Entries, pack.Checksum, replaced);
 
     /// <summary>Checks a received pack that was written to <see cref="StagingArea.NewPath"/>, completes it if it is thin, and adds it.</summary>
     /// <returns>The ids in the pack.</returns>
@@ -94,11 +97,16 @@ internal sealed class PackFolder(RepositoryWriter writer)
         writer.Staging.FlushExisting(PathOf(pack.Name, ".idx"));
     }
 
-    private string Install(string staged, IEnumerable<PackIndexEntry> entries, ObjectId checksum)
+    private string Install(string staged, IEnumerable<PackIndexEntry> entries, ObjectId checksum, string? after = null)
     {
         string name = "pack-" + checksum;
-        writer.Ledger.Packs.Remove(name);
-        writer.Ledger.Packs.Add(name);
+        List<string> order = writer.Ledger.Packs;
+        if (name != after)
+        {
+            order.Remove(name);
+            order.Insert(after is null ? order.Count : order.IndexOf(after) + 1, name);
+        }
+
         writer.SaveLedger();
 
         // The same objects give the same pack. Readers may have that one open, so it is only replaced if it is damaged.

@@ -21,7 +21,7 @@ internal static class Releases
         string[] parts = (revision ?? "").Split(':', 2);
         (ObjectId id, AskedRef? asked) = await source.ResolveAskedAsync(parts[0], cancellationToken).ConfigureAwait(false);
         string? directName = asked?.Id == id && !parts[0].AsSpan().ContainsAny('~', '^') ? asked.Name : null;
-        Release release = await TryReadAsync(source.Objects, directName, id, signers, cancellationToken).ConfigureAwait(false)
+        Release release = await TryReadVettedAsync(source.Objects, directName, id, signers, cancellationToken).ConfigureAwait(false)
             ?? throw Unusable("it is a blob, not a commit");
         if (parts is [_, string path])
         {
@@ -113,6 +113,33 @@ internal static class Releases
 
         GitEmitDiagnostic?[] warnings = [asked.Warning, ReleasePurpose.FindOtherBranch(release.Proof, asked.Name)];
         return release with { Ref = asked.Name, Warnings = [.. warnings.OfType<GitEmitDiagnostic>()] };
+    }
+
+    /// <summary>Where the files can only come with the commit, a release that is refused stops their download.</summary>
+    private static async ValueTask<Release?> TryReadVettedAsync(IObjectSource objects, string? refName, ObjectId id, ITrustedSigners? signers, CancellationToken cancellationToken)
+    {
+        IVetsEarly? early = signers is null ? null : objects as IVetsEarly;
+        early?.Vet = Vet;
+        try
+        {
+            return await TryReadAsync(objects, refName, id, signers, cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            early?.Vet = null;
+        }
+
+        void Vet(ObjectStore arrived)
+        {
+            try
+            {
+                TryReadAsync(arrived, refName, id, signers, cancellationToken).AsTask().GetAwaiter().GetResult();
+            }
+            catch (GitEmitException exception) when (exception.Code == ErrorCode.ObjectMissing)
+            {
+                // The commit comes later in this pack. It is checked all the same, once all has come.
+            }
+        }
     }
 
     private static async ValueTask<Release?> TryReadAsync(IObjectSource objects, string? refName, ObjectId id, ITrustedSigners? signers, CancellationToken cancellationToken)

@@ -118,6 +118,11 @@ public static class Revisions
             return found.Id;
         }
 
+        if (name.Equals(RefNames.Head, StringComparison.OrdinalIgnoreCase) && refs.HeadProblem is { } problem)
+        {
+            throw Unknown(source, name, problem);
+        }
+
         IReadOnlyList<ObjectId> matches = name.Length >= ShortestId && name.All(char.IsAsciiHexDigit)
             ? await source.FindByPrefixAsync(name.ToLowerInvariant(), cancellationToken).ConfigureAwait(false)
             : [];

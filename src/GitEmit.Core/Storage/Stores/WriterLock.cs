@@ -30,6 +30,20 @@ internal static class WriterLock
         }
     }
 
+    /// <summary>Whether somebody holds the lock at this moment.</summary>
+    public static bool IsHeld(string path)
+    {
+        try
+        {
+            using FileStream? free = File.Exists(path) ? new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.None, bufferSize: 0) : null;
+            return false;
+        }
+        catch (Exception exception) when (GitEmitException.IsFileError(exception))
+        {
+            return exception is IOException failure && IsHeld(failure);
+        }
+    }
+
     // EWOULDBLOCK on Linux and on macOS, and Windows' sharing violation.
     private static bool IsHeld(IOException exception) => exception.HResult is 11 or 35 or unchecked((int)0x80070020);
 }

@@ -20,6 +20,9 @@ internal sealed class ConfigPlaces(RemoteOptions options)
         get
         {
             string? folder = Path.GetDirectoryName(Path.GetDirectoryName(Git));
+
+            // For its hooks and aliases git puts the folder of its own programs, such as /usr/lib/git-core, first on the PATH.
+            folder = Path.GetFileName(Path.GetDirectoryName(Git)) == "git-core" ? Path.GetDirectoryName(folder) : folder;
             return OperatingSystem.IsWindows() && Path.GetFileName(folder) is "mingw64" or "mingw32" or "clangarm64" ? Path.GetDirectoryName(folder) : folder;
         }
     }
@@ -48,7 +51,7 @@ internal sealed class ConfigPlaces(RemoteOptions options)
 
         if (options.Setting("GIT_DIR") is { } named)
         {
-            return RepositoryLayout.Find(Path.GetFullPath(named, start)) is { } given ? (start, given) : null;
+            return RepositoryLayout.Find(Path.GetFullPath(named, start)) is { } given ? (Path.GetFullPath(options.Setting("GIT_WORK_TREE") ?? ".", start), given) : null;
         }
 
         string[] ceilings = [.. (options.Setting("GIT_CEILING_DIRECTORIES") ?? "").Split(Path.PathSeparator).Where(Path.IsPathFullyQualified).Select(path => RealPaths.Resolve(path))];

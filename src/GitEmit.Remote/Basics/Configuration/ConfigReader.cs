@@ -12,11 +12,12 @@ internal sealed class ConfigReader
     private readonly List<KeyValuePair<string, string?>> _entries = [];
     private readonly ConfigPlaces _places;
     private readonly RepositoryLayout? _repository;
+    private readonly string? _top;
     private readonly List<string> _remoteUrls;
 
-    private ConfigReader(RemoteOptions options, RepositoryLayout? repository, List<string> remoteUrls)
+    private ConfigReader(RemoteOptions options, RepositoryLayout? repository, string? top, List<string> remoteUrls)
     {
-        (_places, _repository, _remoteUrls) = (new ConfigPlaces(options), repository, remoteUrls);
+        (_places, _repository, _top, _remoteUrls) = (new ConfigPlaces(options), repository, top, remoteUrls);
         foreach (string path in _places.Files())
         {
             AddFile(path, 0);
@@ -43,31 +44,39 @@ internal sealed class ConfigReader
         }
 
         // A repository has no say in whether it is trusted.
-        var outside = new ConfigReader(options, null, []);
+        var outside = new ConfigReader(options, null, null, []);
         if (outside.FindRepository() is not ({ } top, { } layout))
         {
             return new GitSettings(outside._entries, null);
         }
 
-        if (!Array.TrueForAll([top, Path.Combine(top, ".git"), layout.Folder, layout.SharedFolder], path => !Path.Exists(path) || options.IsOwnedByUser(path)) && !outside.CallsSafe(top))
+        if (!Array.TrueForAll([top, Path.Combine(top, ".git"), layout.Folder, layout.SharedFolder], path => !Path.Exists(path) || IsUsers(path, options)) && !outside.CallsSafe(top))
         {
             return new GitSettings(outside._entries, null) { Distrusted = top };
         }
 
         // An include may depend on a remote that a later file names.
-        var all = new ConfigReader(options, layout, []);
+        var all = new ConfigReader(options, layout, top, []);
         if (all._entries.Exists(entry => entry.Key.StartsWith("includeif." + RemoteCondition, StringComparison.Ordinal)))
         {
             IEnumerable<string?> urls = all._entries.Where(entry => entry.Key.Split('.') is ["remote", _, .., "url"]).Select(entry => entry.Value);
-            all = new ConfigReader(options, layout, [.. urls.OfType<string>()]);
+            all = new ConfigReader(options, layout, top, [.. urls.OfType<string>()]);
         }
 
         return new GitSettings(all._entries, top);
     }
 
+    /// <summary>Under sudo, root also trusts what belongs to the user who called it, as git does.</summary>
+    private static bool IsUsers(string path, RemoteOptions options) =>
+        options.IsOwnedByUser(path)
+        || (!OperatingSystem.IsWindows() && Libc.User == 0 && uint.TryParse(options.Setting("SUDO_UID"), out uint caller) && Libc.Status(path)?.User == caller);
+
     private static string Slashes(string path) => path.Replace(Path.DirectorySeparatorChar, '/');
 
     private static string WithAllBelow(string glob) => glob.EndsWith('/') ? glob + "**" : glob;
+
+    private static bool HasWorkingCopy(RepositoryLayout layout) =>
+        layout.Folder != layout.SharedFolder || GitConfig.Load(layout.Shared("config")).GetBoolean("core.bare") != true;
 
     /// <summary>The repository is opened only where need be, since it may use what GitEmit cannot read.</summary>
     private static string? ReadBranch(RepositoryLayout layout)
@@ -139,21 +148,24 @@ internal sealed class ConfigReader
 
     private bool Holds(string condition, string? folder) => _repository is not null && condition.Split(':', 2) switch
     {
-        ["gitdir", { } glob] => IsInFolder(glob, folder, ignoreCase: false),
-        ["gitdir/i", { } glob] => IsInFolder(glob, folder, ignoreCase: true),
+        ["gitdir", { } glob] => IsInFolder(_repository.Folder, glob, folder, ignoreCase: false),
+        ["gitdir/i", { } glob] => IsInFolder(_repository.Folder, glob, folder, ignoreCase: true),
+        ["worktree", { } glob] => HasWorkingCopy(_repository) && IsInFolder(_top!, glob, folder, ignoreCase: false),
+        ["worktree/i", { } glob] => HasWorkingCopy(_repository) && IsInFolder(_top!, glob, folder, ignoreCase: true),
         ["onbranch", { } glob] => ReadBranch(_repository) is { } head && Wildcards.Matches(RefNames.BranchPrefix + WithAllBelow(glob), head),
         _ => condition.StartsWith(RemoteCondition, StringComparison.Ordinal) && _remoteUrls.Exists(url => Wildcards.Matches(condition[RemoteCondition.Length..], url)),
     };
 
-    private bool IsInFolder(string glob, string? folder, bool ignoreCase)
+    private bool IsInFolder(string path, string glob, string? folder, bool ignoreCase)
     {
         glob = Slashes(glob is ['.', '/', ..] && folder is not null ? RealPaths.Resolve(folder) + glob[1..] : _places.Expand(glob));
         glob = WithAllBelow(Path.IsPathRooted(glob) ? glob : "**/" + glob);
 
         // The glob may name the folder through a link, as macOS's temporary folders do.
         int fixedEnd = glob.AsSpan().IndexOfAny("*?[\\") is >= 0 and int wild ? glob.LastIndexOf('/', wild) : glob.Length;
-        string? resolved = fixedEnd > 0 && Path.IsPathFullyQualified(glob[..fixedEnd]) ? Slashes(RealPaths.Resolve(glob[..fixedEnd])) + glob[fixedEnd..] : null;
-        string gitFolder = Slashes(RealPaths.Resolve(_repository!.Folder));
-        return Wildcards.Matches(glob, gitFolder, ignoreCase) || (resolved is not null && Wildcards.Matches(resolved, gitFolder, ignoreCase || OperatingSystem.IsWindows()));
+        bool mayResolve = fixedEnd > 0 && Path.IsPathFullyQualified(glob[..fixedEnd]) && !glob.Split('/').Contains("..");
+        string? resolved = mayResolve ? Slashes(RealPaths.Resolve(glob[..fixedEnd])) + glob[fixedEnd..] : null;
+        string real = Slashes(RealPaths.Resolve(path));
+        return Wildcards.Matches(glob, real, ignoreCase) || (resolved is not null && Wildcards.Matches(resolved, real, ignoreCase || OperatingSystem.IsWindows()));
     }
 }

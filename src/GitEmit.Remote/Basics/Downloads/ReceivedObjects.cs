@@ -31,6 +31,9 @@ internal sealed class ReceivedObjects(ObjectFormat format, string peer) : Object
     /// <summary>Whether the reader will ask for no tree and no file, so that a download may stop where those begin.</summary>
     public bool NeedsOnlyCommits { get; set; }
 
+    /// <inheritdoc cref="IVetsEarly.Vet"/>
+    public Action<ObjectStore>? Vet { get; set; }
+
     // A small pack never gets a file, since reading object by object makes thousands of them.
     public Spool NewSpool(string what) => new($"{what} from {Name}", Math.Max(SmallDownload, MemoryBudget - Interlocked.Read(ref _inMemory)));
 

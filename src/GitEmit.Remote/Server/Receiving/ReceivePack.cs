@@ -93,15 +93,16 @@ internal sealed class ReceivePack : IDisposable
                 return PushOutcome.Failed(Request, exception.Diagnostic);
             }
 
+            IReadOnlySet<ObjectId> shallow = _repository.ShallowCommits;
             PushReview review = await PushReview.RunAsync(_repository, Request, quarantine, rules, cancellationToken).ConfigureAwait(false);
             if (review.Changes.Count == 0)
             {
                 return new PushOutcome(Request, review.Refusals, null);
             }
 
-            // Objects only go once refs have moved, so with the same refs the review still holds.
+            // Objects only go once refs have moved or history has been cut, so otherwise the review still holds.
             using RepositoryWriter writer = OpenWriter(cancellationToken);
-            if (!writer.Repository.ReadRefs().All.SequenceEqual(review.Refs.All))
+            if (!writer.Repository.ReadRefs().All.SequenceEqual(review.Refs.All) || !writer.Repository.ShallowCommits.SetEquals(shallow))
             {
                 review = await PushReview.RunAsync(_repository, Request, quarantine, rules, cancellationToken).ConfigureAwait(false);
             }
