@@ -50,6 +50,9 @@ internal sealed class Life(World world, string folder, SigningKey key, AllowedSi
             case Deploy deploy:
                 await DeployAsync(deploy);
                 break;
+            case FailingDeploy deploy:
+                await FailToDeployAsync(deploy);
+                break;
             case Rollback:
                 await RollBackAsync();
                 break;
@@ -76,6 +79,8 @@ internal sealed class Life(World world, string folder, SigningKey key, AllowedSi
 
     private DeployOptions Options(string[] shared) => new() { Revision = Revision, Shared = shared, Signers = Signers, App = App, Releases = world.Kept };
 
+    private string[] SharedPaths(string names) => [.. names.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(path => AppPrefix + path)];
+
     private Oracle OracleOf(ObjectId tree) => _oracles.TryGetValue(tree, out Oracle known) ? known : _oracles[tree] = new Oracle(_releasers.Repository, tree);
 
     private HashSet<string> ReadAllTexts() => [.. Oracle.ReadFolder(Server, withGit: true).Values.Select(item => item.Text)];
@@ -87,7 +92,7 @@ internal sealed class Life(World world, string folder, SigningKey key, AllowedSi
             return;
         }
 
-        string[] shared = [.. deploy.Shared.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(path => AppPrefix + path)];
+        string[] shared = SharedPaths(deploy.Shared);
         string before = CurrentName;
         List<GitEmitDiagnostic> warnings = [];
         bool isDone = await MayBeRefusedAsync(async () =>
@@ -117,6 +122,25 @@ internal sealed class Life(World world, string folder, SigningKey key, AllowedSi
             Assert.True(release.AreSharedPathsSound(RealPaths.Resolve(Current), shared), "A deploy left a shared path dangling.");
             Assert.Equal(release.ContradictsSeal, warnings.Exists(warning => warning?.Code == ErrorCode.SealContradicted));
         }
+    }
+
+    private async Task FailToDeployAsync(FailingDeploy deploy)
+    {
+        string before = CurrentName, written = $"the server's {++_writes}";
+        string after = $"$GITEMIT_ROLLBACK || {{ printf \"{written}\" > {AppPrefix}app.dll; false; }}";
+        DeployOptions options = Options(SharedPaths(deploy.Shared)) with { After = after };
+        try
+        {
+            await MayBeRefusedAsync(() => Directory.Exists(_releasers.Repository) ? new DeployRoot(Root).DeployAsync(_releasers.Repository, options) : Task.CompletedTask);
+        }
+        catch (GitEmitException exception) when (exception.Code == ErrorCode.DeployStepFailed)
+        {
+            _serversBytes.Add(written);
+            Assert.Contains($"not the server's own '{AppPrefix}app.dll'", exception.Message);
+            tally.Count("Failed");
+        }
+
+        Assert.Equal(before, CurrentName);
     }
 
     private async Task RollBackAsync()

@@ -29,7 +29,7 @@ public sealed class ModelTests(ITestOutputHelper output) : ServerTest
         }
 
         output.WriteLine($"{lives} lives passed: {tally}");
-        string[] expected = ["CheckedOut", "Deployed", "Invalid", "LeftBehind", "Refused", "Repaired", "RolledBack", "Unchanged", "Valid"];
+        string[] expected = ["CheckedOut", "Deployed", "Failed", "Invalid", "LeftBehind", "Refused", "Repaired", "RolledBack", "Unchanged", "Valid"];
         Assert.True(lives < QuickLives || tally.Seen.SequenceEqual(expected), $"The lives reach too little: {tally}");
     }
 

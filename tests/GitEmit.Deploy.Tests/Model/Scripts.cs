@@ -66,7 +66,7 @@ internal static class Scripts
         }
     }
 
-    private static Step[] Ordinary(Random random, string shared) => random.Next(20) switch
+    private static Step[] Ordinary(Random random, string shared) => random.Next(21) switch
     {
         < 5 => [NewRelease(random, "live"), new Deploy(shared, random.Next(3) == 0)],
         < 7 => [NewRelease(random, "live"), new Checkout(random.Next(4) == 0)],
@@ -76,6 +76,7 @@ internal static class Scripts
         < 16 => [new Touch(Change.Write, random.Next(3) == 0, Pick(random, Paths))],
         < 17 => [new Touch(Change.Remove, random.Next(3) == 0, Pick(random, Paths))],
         < 18 => [new Touch(Change.MakeExecutable, random.Next(3) == 0, Pick(random, Paths))],
+        < 19 => [NewRelease(random, "live"), new FailingDeploy(shared)],
         _ => [new RemoveShared(Pick(random, ["logs", "settings.json", "app.db"]))],
     };
 

@@ -37,6 +37,9 @@ internal sealed record MoveRef(string Ref, int Commit) : Step;
 /// <summary>A person deploys, or a follower polls.</summary>
 internal sealed record Deploy(string Shared, bool ByFollower) : Step;
 
+/// <summary>A person deploys a release that goes live, writes to its database, and then fails.</summary>
+internal sealed record FailingDeploy(string Shared) : Step;
+
 internal sealed record Rollback : Step;
 
 internal sealed record Checkout(bool Clean) : Step;
