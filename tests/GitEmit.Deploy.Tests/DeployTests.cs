@@ -154,7 +154,8 @@ public sealed class DeployTests : ServerTest
 
         await FailsAsync(ErrorCode.DeployStepFailed, () => DeployAsync(new DeployOptions { Before = before, After = $"{Note}; {after}" }));
 
-        Assert.Equal(("1", notes, 1), (Live(), string.Join(',', Notes), KeptFolders.Length));
+        // What a failed command wrote may be all that it has saved, and stays.
+        Assert.Equal(("1", notes, before?.Contains("stray") == true ? 2 : 1), (Live(), string.Join(',', Notes), KeptFolders.Length));
     }
 
     [SkippableFact]

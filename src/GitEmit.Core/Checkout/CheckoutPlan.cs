@@ -85,6 +85,11 @@ internal sealed class CheckoutPlan
             throw GitEmitException.ReadFailed(_folder.FullPath(misnamed), new FileNotFoundException());
         }
 
+        foreach (string path in Survey.Misnamed)
+        {
+            CheckIsClear(path);
+        }
+
         foreach (string path in Survey.Files)
         {
             if (_release.Find(path) is { Mode: not EntryMode.Submodule } file)
@@ -109,6 +114,21 @@ internal sealed class CheckoutPlan
         .. _release.Files.Select(file => file.Path).Where(path => !_hidden.Contains(path)),
         .. ListedBefore.Where(path => _policy.OwnerOf(path) == PathOwner.Excluded),
     ];
+
+    /// <summary>Whether a file that was judged to be GitEmit's own, and has been moved aside, has got other bytes since.</summary>
+    public bool WasEditedSince(string path, string movedTo)
+    {
+        if ((_options.Clean && !Survey.Mutable.Contains(path)) || FileSystem.IsLink(movedTo) || !File.Exists(movedTo))
+        {
+            return false;
+        }
+
+        // Some disks round a file's time down to two seconds.
+        bool isRecent = File.GetLastWriteTimeUtc(movedTo) >= _held.Started - TimeSpan.FromSeconds(2);
+        return isRecent && !IsStill(_written.Find(path)) && !IsStill(_release.Find(path));
+
+        bool IsStill(TreeFile? file) => file is not null && FoundFiles.TryHash(movedTo, file.Id.Format)?.Id == file.Id;
+    }
 
     private bool NeedsWrite(TreeFile file)
     {

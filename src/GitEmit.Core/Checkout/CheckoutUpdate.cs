@@ -9,6 +9,7 @@ internal sealed class CheckoutUpdate(CheckoutFolder folder, ReleaseLayout releas
 {
     private readonly CheckoutStaging _staging = new(folder, plan.Survey, release.Names, access);
     private readonly UndoLog _log = new();
+    private readonly List<(string Path, string Spare)> _displaced = [];
 
     /// <summary>Writes every new file beside its place. Nothing that is in use changes yet.</summary>
     public async Task StageAsync(FileWriter writer)
@@ -55,6 +56,7 @@ internal sealed class CheckoutUpdate(CheckoutFolder folder, ReleaseLayout releas
             throw TakeBack(exception);
         }
 
+        SaveLateEdits();
         _staging.Dispose();
         RemoveEmptiedFolders();
         Respell();
@@ -108,25 +110,39 @@ internal sealed class CheckoutUpdate(CheckoutFolder folder, ReleaseLayout releas
         _log.Add(staged, folder.FullPath(path));
     }
 
-    /// <summary>
-    /// Where a file can be moved out of sight: for good if it is the server's, and otherwise until the checkout ends.
-    /// Nothing can be renamed out of a mount, so from there the server's file is copied. No release has the name <c>.git</c>.
-    /// </summary>
+    /// <summary>Where a file can be moved out of sight: for good if it is the server's, and otherwise until the checkout ends.</summary>
     private string Displace(string path)
     {
-        string? saved = plan.ToSave.Contains(path) ? folder.Notes.NewSavedPath(path, access) : null;
-        if (plan.Survey.MountOf(path) is not { } mount)
+        string? mount = plan.Survey.MountOf(path);
+        if (plan.ToSave.Contains(path) && mount is null)
         {
-            return saved ?? folder.Notes.NewSparePath(access);
+            return folder.Notes.NewSavedPath(path, access);
         }
 
-        if (saved is not null && FileKinds.IsRegular(folder.FullPath(path)))
+        // Nothing can be renamed out of a mount, so from there the server's file is copied. No release has the name .git.
+        string spare = mount is null
+            ? folder.Notes.NewSparePath(access)
+            : Path.Join(Directory.CreateDirectory(Path.Join(_staging.FolderIn(mount), NotesPlace.GitName)).FullName, Path.GetRandomFileName());
+        if (!plan.ToSave.Contains(path))
         {
-            File.Copy(folder.FullPath(path), saved);
+            _displaced.Add((path, spare));
+        }
+        else if (FileKinds.IsRegular(folder.FullPath(path)))
+        {
+            File.Copy(folder.FullPath(path), folder.Notes.NewSavedPath(path, access));
         }
 
-        string spare = Directory.CreateDirectory(Path.Join(_staging.FolderIn(mount), NotesPlace.GitName)).FullName;
-        return Path.Join(spare, Path.GetRandomFileName());
+        return spare;
+    }
+
+    /// <summary>The plan is as old as the download, and the app may have written to a file since.</summary>
+    private void SaveLateEdits()
+    {
+        foreach ((string path, string spare) in _displaced.Where(file => plan.WasEditedSince(file.Path, file.Spare)))
+        {
+            FileSystem.Replace(spare, folder.Notes.NewSavedPath(path, access));
+            plan.ToSave.Add(path);
+        }
     }
 
     private GitEmitException TakeBack(Exception failure)

@@ -47,13 +47,17 @@ internal sealed class DeployedFolder
 
     private FolderSurvey Survey => _survey ??= TakeSurvey();
 
-    /// <summary>Notes what a deploy's commands have made as GitEmit's own. From now on, whatever is added or changed counts as the server's.</summary>
-    public void Finish(FolderAccess access)
+    /// <summary>
+    /// Notes what a deploy's commands have written as the deploy's own, so that it is pruned unless the app changes it.
+    /// A file that is older than the folder was moved here, and may be the server's only copy.
+    /// </summary>
+    public void NoteCommandsFiles(FolderAccess access)
     {
+        DateTime staged = _folder.Notes.Written;
         var made = new List<TreeFile>();
-        foreach (string path in Survey.Mutable.Except(Shared).Where(path => !Written.HasOwnBytes(path)))
+        foreach (string path in Survey.Mutable.Except(Shared).Where(path => File.GetLastWriteTimeUtc(_folder.FullPath(path)) >= staged))
         {
-            if (_held.Inspect(_folder, path, _held.Format) is { } found)
+            if (!Written.HasOwnBytes(path) && _held.Inspect(_folder, path, _held.Format) is { } found)
             {
                 made.Add(found);
             }
@@ -63,8 +67,14 @@ internal sealed class DeployedFolder
         {
             _folder.Notes.SaveRelease(Record with { Made = made }, access);
         }
+    }
 
-        _folder.Notes.SaveList(Survey.Files, access);
+    /// <summary>The empty folders that the release does not have. They hold nothing to lose, but an app may need them.</summary>
+    public List<string> FindEmptyFolders()
+    {
+        IEnumerable<string> known = Survey.Files.Concat(Survey.OthersFolders).Concat(Survey.Excluded).Concat(Written.Paths);
+        HashSet<string> inUse = RelativePaths.FoldersOf(known.Concat(Survey.Folders), StringComparer.Ordinal);
+        return [.. Survey.Folders.Where(path => path.Length > 0 && !inUse.Contains(path) && Written.Find(path) is null).Select(path => path + "/")];
     }
 
     /// <summary>What the server has added or changed, and what cannot be read. The app loses sight of it when another release takes over.</summary>
@@ -123,7 +133,7 @@ internal sealed class DeployedFolder
     {
         HashSet<string> present = [.. kept.Survey.Files];
         List<TreeFile> files = [.. kept.Released.Where(file => present.Contains(file.Path) && !FileSystem.IsLink(kept._folder.FullPath(file.Path)))];
-        PassOnPermissions(new PermissionHandover(_folder, access), files, kept.Survey.Folders, kept._folder, warnings);
+        PassOnPermissions(new PermissionHandover(_folder, access) { NamesChanges = true }, files, kept.Survey.Folders, kept._folder, warnings);
     }
 
     internal bool HasFolder(string path) => Survey.Folders.Contains(path);
@@ -160,21 +170,10 @@ internal sealed class DeployedFolder
 
     private static int Threads(int files) => Math.Min(Environment.ProcessorCount, files / 200);
 
-    /// <summary>On Windows a shared file may be a hard link, which reads as a plain file. Removing it loses nothing while the shared one is equal.</summary>
     private bool IsSharedLink(string path)
     {
-        if (FileSystem.IsLink(_folder.FullPath(path)))
-        {
-            return true;
-        }
-
-        if (!OperatingSystem.IsWindows() || RootLayout.Around(Root) is not { Layout: { } root })
-        {
-            return false;
-        }
-
-        return _held.Inspect(_folder, path, _held.Format) is { } found
-            && found.Id == _held.Inspect(new CheckoutFolder(root.Shared), path, _held.Format)?.Id;
+        string fullPath = _folder.FullPath(path);
+        return FileSystem.IsLink(fullPath) || (RootLayout.Around(Root) is { Layout: { } root } && root.IsLinked(fullPath, path));
     }
 
     /// <summary>Nothing is passed over here but the folder's own notes, since all else may be somebody's only copy.</summary>

@@ -23,6 +23,9 @@ internal sealed class FolderStore(ObjectFormat format) : ObjectStore(format, "th
 
     private FolderStore? _byOtherHash;
 
+    /// <summary>No file was hashed before this.</summary>
+    public DateTime Started { get; } = DateTime.UtcNow;
+
     /// <summary>Adds what the last checkout put into a folder, and returns those files; none if the record is missing or unsound.</summary>
     public IReadOnlyList<TreeFile> AddRecorded(CheckoutFolder folder, ReleaseRecord? record)
     {

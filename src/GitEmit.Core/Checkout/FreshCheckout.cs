@@ -91,10 +91,7 @@ internal sealed class FreshCheckout(IObjectSource objects, IProgress<GitProgress
         ReleaseRecord record = await ReleaseRecord.CaptureAsync(objects, release, cancellationToken).ConfigureAwait(false);
         record = record with { ServerPaths = shared, SharedFolders = [.. target.Links.Where(link => link.LeadsToFolder).Select(link => link.Path)] };
         folder.Notes.SaveRelease(record, target.Access);
-        if (!target.AwaitsCommands)
-        {
-            folder.Notes.SaveList(files.Select(file => file.Path).Concat(shared), target.Access);
-        }
+        folder.Notes.SaveList(files.Select(file => file.Path).Concat(shared), target.Access);
 
         Warn(folder, layout, record, files, warnings);
         HandOver(folder, files, folders, target.Access, inheritsLists, warnings);

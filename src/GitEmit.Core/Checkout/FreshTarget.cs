@@ -4,8 +4,4 @@ namespace GitEmit.Snapshots;
 /// <param name="Folder">The full path of a folder that does not exist.</param>
 /// <param name="Links">The paths that get a link in place of what the release has there.</param>
 /// <param name="Access">Who the folder is for.</param>
-internal sealed record FreshTarget(string Folder, List<SharedLink> Links, FolderAccess Access)
-{
-    /// <summary>Whether commands are to run there before it goes live. It then stays unfinished until <see cref="DeployedFolder.Finish"/>.</summary>
-    public bool AwaitsCommands { get; init; }
-}
+internal sealed record FreshTarget(string Folder, List<SharedLink> Links, FolderAccess Access);

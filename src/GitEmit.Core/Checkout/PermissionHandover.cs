@@ -12,15 +12,27 @@ internal sealed class PermissionHandover(CheckoutFolder old, FolderAccess access
     private readonly KeptPermissions _kept = new() { Colleague = access.IsSharedByGroup ? old.Notes.Author : null };
     private readonly ConcurrentBag<string> _distrusted = [];
     private readonly ConcurrentBag<string> _lost = [];
+    private readonly ConcurrentBag<string> _changed = [];
+
+    /// <summary>For a release that has run before with other permissions. Those that are passed on may be why somebody goes back.</summary>
+    public bool NamesChanges { get; init; }
 
     /// <summary>Saves a system call for each file, where no folder of the new release has a default access list.</summary>
     public void ExpectNoInheritedLists() => _kept.MayHaveInheritedList = false;
 
     /// <summary>
     /// Whoever changed a file that only the release may change may have set its permissions too, and if everybody may write to it, anybody can.
-    /// Passing those on would carry the opening into the repaired copy, and into every later release.
+    /// A file that even its owner cannot read is of use to nobody. Passing any of that on would carry the fault into every later release.
     /// </summary>
-    public static bool PassesOn(bool isMutable, bool hasDrifted, bool isWritableByAll) => isMutable || !(hasDrifted || isWritableByAll);
+    public static bool PassesOn(bool isMutable, bool hasDrifted, UnixFileMode mode)
+    {
+        if (!mode.HasFlag(UnixFileMode.UserRead))
+        {
+            return false;
+        }
+
+        return isMutable || !(hasDrifted || mode.HasFlag(UnixFileMode.OtherWrite));
+    }
 
     /// <param name="path">The old file.</param>
     /// <param name="target">The full path of the new one.</param>
@@ -35,20 +47,20 @@ internal sealed class PermissionHandover(CheckoutFolder old, FolderAccess access
         }
 
         string from = old.FullPath(path);
-        if (!PassesOn(isMutable, hasDrifted, FileSystem.IsWritableByAll(from)))
+        if (!PassesOn(isMutable, hasDrifted, FileSystem.PermissionsOf(from)))
         {
-            if (FileSystem.DifferInRights(from, target))
+            if (FileSystem.DifferInRights(from, target, ignoredOwner: _kept.Colleague))
             {
                 _distrusted.Add(path);
             }
         }
         else
         {
-            Copy(path, () => _kept.CopyToFile(from, target, mode == EntryMode.Executable));
+            Copy(path, target, () => _kept.CopyToFile(from, target, mode == EntryMode.Executable));
         }
     }
 
-    public void ToFolder(string path, string target) => Copy(path, () => _kept.CopyToFolder(old.FullPath(path), target));
+    public void ToFolder(string path, string target) => Copy(path, target, () => _kept.CopyToFolder(old.FullPath(path), target));
 
     public void AddWarnings(List<GitEmitDiagnostic> warnings)
     {
@@ -56,8 +68,16 @@ internal sealed class PermissionHandover(CheckoutFolder old, FolderAccess access
         {
             warnings.Add(new GitEmitDiagnostic(
                 ErrorCode.PermissionsNotKept,
-                $"The owner and permissions of {List(_distrusted)} in '{old.Root}' were not passed on, since that had drifted or anybody "
-                + "could write to it. If they were meant, set them again; a file that the app writes to has to be shared, or mutable in the seal."));
+                $"The owner and permissions of {List(_distrusted)} in '{old.Root}' were not passed on, since that had drifted, anybody "
+                + "could write to it, or nobody could read it. If they were meant, set them again; a file that the app writes to has to be shared, or mutable in the seal."));
+        }
+
+        if (!_changed.IsEmpty)
+        {
+            warnings.Add(new GitEmitDiagnostic(
+                ErrorCode.PermissionsNotKept,
+                $"{List(_changed)} got the owner and permissions that were set in '{old.Root}', in place of those from this release's last run. "
+                + "If the app cannot use that now, set them back."));
         }
 
         if (!_lost.IsEmpty)
@@ -71,8 +91,13 @@ internal sealed class PermissionHandover(CheckoutFolder old, FolderAccess access
 
     private static string List(IEnumerable<string> paths) => RelativePaths.List([.. paths.Order(StringComparer.Ordinal)]);
 
-    private void Copy(string path, Func<bool> copy)
+    private void Copy(string path, string target, Func<bool> copy)
     {
+        if (NamesChanges && FileSystem.DifferInRights(old.FullPath(path), target, ignoredOwner: _kept.Colleague))
+        {
+            _changed.Add(path.Length == 0 ? "." : path);
+        }
+
         try
         {
             if (!copy())

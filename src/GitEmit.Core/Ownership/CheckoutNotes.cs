@@ -18,11 +18,14 @@ internal sealed class CheckoutNotes(string folder)
 
     public bool Exist => Directory.Exists(_own);
 
-    /// <summary>Whether a deploy has begun to fill the folder and has not ended, so that it has never been in use.</summary>
-    public bool AreUnfinished => new FileInfo(ListPath) is { Exists: true, Length: 0 };
+    /// <summary>Whether a deploy has begun to fill the folder and has not ended, so that nothing has run there.</summary>
+    public bool AreUnfinished => new FileInfo(ListPath) is { Exists: true, Length: 0 } && !Path.Exists(ReleasePath);
 
     /// <summary>The user who wrote the release.</summary>
     public uint? Author => FileSystem.OwnerOf(ReleasePath);
+
+    /// <summary>When that was.</summary>
+    public DateTime Written => File.GetLastWriteTimeUtc(ReleasePath);
 
     public string ReleasePath => Path.Join(_own, NotesPlace.ReleaseName);
 
@@ -47,7 +50,7 @@ internal sealed class CheckoutNotes(string folder)
         for (string? outer = Path.GetDirectoryName(folder); outer is not null; outer = Path.GetDirectoryName(outer))
         {
             // Anybody can leave a record in a folder such as /tmp.
-            if (new CheckoutNotes(outer) is { Exist: true } notes && !FileSystem.IsWritableByAll(outer))
+            if (new CheckoutNotes(outer) is { Exist: true } notes && !IsOpenToAll(outer))
             {
                 return notes.ReadRelease()?.Narrow(Path.GetRelativePath(outer, folder).Replace(Path.DirectorySeparatorChar, '/'));
             }
@@ -97,7 +100,7 @@ internal sealed class CheckoutNotes(string folder)
         return held;
     }
 
-    /// <summary>Marks a new folder as <see cref="AreUnfinished"/>, until its list is saved.</summary>
+    /// <summary>Marks a new folder as <see cref="AreUnfinished"/>, until its record is saved.</summary>
     public void Begin(FolderAccess access)
     {
         access.CreateFolder(_own);
@@ -151,6 +154,9 @@ internal sealed class CheckoutNotes(string folder)
         FileSystem.DeleteIfEmpty(_own);
         FileSystem.DeleteIfEmpty(git);
     }
+
+    private static bool IsOpenToAll(string folder) =>
+        FileSystem.PermissionsOf(folder).HasFlag(UnixFileMode.OtherWrite) && RootLayout.Around(folder) is null;
 
     /// <summary>A named pipe has no length, and opening one would wait for ever.</summary>
     private static string? ReadText(string path) =>

@@ -46,6 +46,11 @@ internal sealed record RootLayout(string Root)
     /// <summary>Where a shared path's files are.</summary>
     public string PlaceOf(string sharedPath) => RelativePaths.ToFullPath(Shared, sharedPath);
 
+    /// <summary>Whether a full path in a release leads to a shared path's place. On Windows a file may be a hard link.</summary>
+    public bool IsLinked(string fullPath, string sharedPath) => FileSystem.IsLink(fullPath)
+        ? RealPaths.Relative(PlaceOf(sharedPath), fullPath) == ""
+        : OperatingSystem.IsWindows() && Kernel32.IsSameFile(fullPath, PlaceOf(sharedPath));
+
     /// <summary>Says that a shared path leads nowhere, and what to do; null if it leads to something.</summary>
     /// <param name="sharedPath">The path.</param>
     /// <param name="canBeFilled">Whether it is a folder, or the release has something to start it from.</param>

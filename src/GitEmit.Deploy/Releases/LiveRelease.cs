@@ -13,7 +13,8 @@ internal static class LiveRelease
     /// <param name="warnings">Gets the warnings.</param>
     public static void WarnOfWhatStays(DeployedFolder live, IReadOnlyList<string> nextShared, List<GitEmitDiagnostic> warnings)
     {
-        if (live.FindServersOwn() is [_, ..] own)
+        List<string> own = [.. live.FindServersOwn(), .. live.FindEmptyFolders().Where(path => !nextShared.Contains(path.TrimEnd('/')))];
+        if (own.Count > 0)
         {
             warnings.Add(new GitEmitDiagnostic(
                 ErrorCode.EntrySkipped,

@@ -14,9 +14,9 @@ internal sealed class ReleaseStager(RootFolder root, IObjectSource objects, Depl
     /// <summary>What the app loses sight of, which is true only once the staged release has gone live.</summary>
     public List<GitEmitDiagnostic> LeftBehind { get; } = [];
 
-    /// <summary>Ends the staging of a release in which commands have run.</summary>
-    public static void Finish(RootFolder root, string name, CancellationToken cancellationToken) =>
-        new DeployedFolder(root.FolderOf(name), cancellationToken).Finish(root.ReadAccess());
+    /// <summary>Call it when the commands that run in a staged release have ended well.</summary>
+    public static void NoteCommandsFiles(RootFolder root, string name, CancellationToken cancellationToken) =>
+        new DeployedFolder(root.FolderOf(name), cancellationToken).NoteCommandsFiles(root.ReadAccess());
 
     /// <summary>Tells the source what the current and the previous release hold. Call it before the first read.</summary>
     public void Offer(RootState? state) => _checkout.Reuse((state?.Releases ?? []).Take(2).Reverse().Select(kept => root.FolderOf(kept.Name)));
@@ -44,7 +44,7 @@ internal sealed class ReleaseStager(RootFolder root, IObjectSource objects, Depl
         await content.SeedAsync(access).ConfigureAwait(false);
         content.AddWarnings(warnings);
 
-        var target = new FreshTarget(root.FolderOf(name), _shared.LinksFor(name), access) { AwaitsCommands = options.RunsCommands };
+        var target = new FreshTarget(root.FolderOf(name), _shared.LinksFor(name), access);
         await _checkout.WriteAsync(release, layout, target, warnings).ConfigureAwait(false);
         if (_checkout.Live is { } live)
         {

@@ -34,7 +34,7 @@ internal sealed class Rehearsal(RootFolder folder, DeployOptions options, KeptRe
 
         if (options.RunsCommands)
         {
-            ReleaseStager.Finish(folder, release.Name, cancellationToken);
+            ReleaseStager.NoteCommandsFiles(folder, release.Name, cancellationToken);
             Flush(folder, release.Name);
         }
 

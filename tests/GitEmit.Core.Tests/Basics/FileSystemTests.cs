@@ -197,6 +197,19 @@ public sealed class FileSystemTests : Workspace
         Assert.Equal(before, Fingerprint(Content));
     }
 
+    [SkippableFact]
+    public void A_hard_link_stops_being_the_shared_file_once_an_editor_has_replaced_that()
+    {
+        Prerequisite.Windows("takes a hard link for a shared file");
+        var root = new GitEmit.Ownership.RootLayout(Content);
+        string shared = Write("shared/app.json", "1"), link = Path.Join(Content, "app.json");
+        Assert.True(FileSystem.CreateHardLink(link, shared) && root.IsLinked(link, "app.json"));
+
+        FileSystem.Replace(Write("edited", "1"), shared);
+
+        Assert.False(root.IsLinked(link, "app.json"));
+    }
+
     private static void HoldBriefly(string path)
     {
         FileStream held = File.Open(path, FileMode.Open, FileAccess.Read, FileShare.Read);

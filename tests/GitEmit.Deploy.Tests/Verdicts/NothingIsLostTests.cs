@@ -57,7 +57,68 @@ public sealed class NothingIsLostTests : VerdictTest
     }
 
     [SkippableTheory]
+    [InlineData("true", 0)]
+    [InlineData("false", 2)]
+    public async Task What_a_command_moves_into_a_release_is_still_the_server_s(string ending, int exitCode)
+    {
+        NeedsUnix();
+        ReleaseSealed(["/data/"], "version=0");
+        await DeployAsync();
+        File.SetLastWriteTimeUtc(Temp.Write("srv/current/data/upload", "precious"), DateTime.UtcNow.AddMinutes(-1));
+        ReleaseSealed(["/data/"], "version=1");
+
+        Run("deploy", Repo, Srv, "--before", $"mv $GITEMIT_ROOT/current/data . && {ending}").Expect(exitCode);
+        for (int i = 2; i < 5; i++)
+        {
+            Release($"version={i}");
+            await DeployAsync(new DeployOptions { Releases = 1 });
+        }
+
+        Assert.Equal(["precious"], Texts("srv/releases", "upload"));
+    }
+
+    [SkippableFact]
+    public async Task An_empty_folder_that_the_app_will_miss_is_named()
+    {
+        Release("version=1", "lib/a=1");
+        await DeployAsync();
+        Temp.Folder("srv/current/uploads/new");
+        Release("version=2");
+
+        Warning((await DeployAsync()).Warnings, ErrorCode.EntrySkipped, "own 'uploads/new/' in");
+    }
+
+    [Fact]
+    public async Task What_the_app_writes_while_a_checkout_downloads_is_set_aside_too()
+    {
+        Release("app.db=1", "gone.db=1", "other=1");
+        await CheckoutAsync();
+        Release("app.db=2", "other=2");
+        int writes = 0;
+        var write = new OnWriting(() => Array.ForEach(Interlocked.Increment(ref writes) == 1 ? ["app.db", "gone.db"] : Array.Empty<string>(), name => Temp.Write("srv/" + name, "orders")));
+
+        CheckoutResult result = await CheckoutAsync(new CheckoutOptions { Progress = write });
+
+        Warning(result.Warnings, ErrorCode.ServerFileSaved, "'app.db', 'gone.db' held");
+        Assert.Equal(["orders", "orders"], Texts("srv/.git/gitemit-checkout/saved", "*"));
+    }
+
+    [SkippableFact]
+    public async Task A_name_that_is_not_UTF_8_is_in_the_way_like_any_other()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "Only Linux allows such a name.");
+        Release("x/a=1");
+        await CheckoutAsync();
+        Shell("touch srv/x/$(printf 'caf\\351')");
+        Release("x=2");
+
+        await FailsAsync(ErrorCode.CheckoutBlocked, () => CheckoutAsync(), "in the way");
+        Shell("rm srv/x/caf*");
+    }
+
+    [SkippableTheory]
     [InlineData("rm -r .git")]
+    [InlineData(": > .git/gitemit-checkout/files")]
     [InlineData("echo damaged > .git/gitemit-checkout/release")]
     [InlineData("mv upload .git/upload")]
     [InlineData("mkdir .gitemit-staging; mv upload .gitemit-staging/upload")]

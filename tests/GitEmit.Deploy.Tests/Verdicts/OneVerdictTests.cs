@@ -22,7 +22,7 @@ public sealed class OneVerdictTests : VerdictTest
 
         Warning((await DeployAsync()).Warnings, ErrorCode.SealContradicted, cause, "gitemit seal");
 
-        VerificationReport[] reports = [OneVerdict(), await VerifyAgainstRepoAsync(), Deployment.Verify(Current, release.TreeId)];
+        VerificationReport[] reports = [OneVerdict(), await VerifyAgainstRepoAsync(), Deployment.Verify(Current, release.TreeId), Deployment.Verify(Temp["publish"], release.TreeId)];
         Assert.All(reports, report => Assert.Equal((false, ErrorCode.SealContradicted), (report.IsValid, report.Problem?.Code)));
 
         // A fresh copy would be no better, and a rollback must still be able to get here.
@@ -78,6 +78,7 @@ public sealed class OneVerdictTests : VerdictTest
     [SkippableFact]
     public async Task An_app_under_a_prefix_has_its_mutable_and_shared_paths_in_every_check()
     {
+        NeedsUnix();
         (var key, var signers) = NewKey();
         Publish(new SealOptions { Mutable = ["/cache/"] }, "version=1");
         Emit(SignedBy(key) with { Layout = new TreeLayout { Prefix = "apps/web" } });
@@ -92,8 +93,58 @@ public sealed class OneVerdictTests : VerdictTest
 
         Temp.Write("srv/current/cache/page", "outside the app");
         Assert.Equal("cache/page", Assert.Single(OneVerdict().Unexpected).Path);
+        Shell("chmod 777 srv/current/");
+        AnyApp.VerifyDeployment(app).ThrowIfInvalid();
         Directory.Delete(Temp["srv/shared/apps/web/logs"]);
         Assert.Equal(ErrorCode.SharedPathDangling, AnyApp.VerifyDeployment(app).Problem?.Code);
+    }
+
+    [Fact]
+    public async Task A_sealed_folder_that_a_checkout_left_out_stands_for_itself()
+    {
+        Publish(new SealOptions(), "version=1");
+        Release("readme=1");
+        Emit(new EmitOptions { Layout = new TreeLayout { Prefix = "app" } });
+        await CheckoutAsync(new CheckoutOptions { Exclude = ["/app/"] });
+        Publish(new SealOptions(), "version=2");
+        Directory.Move(Temp["publish"], Temp["srv/app"]);
+
+        Deployment.Verify(Temp["srv/app"]).ThrowIfInvalid();
+    }
+
+    [SkippableFact]
+    public async Task A_release_from_before_a_path_was_shared_is_valid_and_can_be_gone_back_to()
+    {
+        Release("version=1", "logs/readme=released");
+        await DeployAsync();
+        var options = new DeployOptions { Shared = ["logs/"] };
+        Release("version=2");
+        await DeployAsync(options);
+
+        await Root.RollbackAsync(null, options);
+
+        Assert.EndsWith("deployed without sharing 'logs'. Deploy it again to share that.", Root.GetStatus(options).Report.ToString());
+        Temp.Write("srv/current/logs/readme", "changed");
+        Assert.Equal("logs/readme", Assert.Single(Root.GetStatus(options).Report.Modified).Path);
+    }
+
+    [SkippableFact]
+    public async Task With_an_app_status_and_rollback_refuse_a_release_for_another_branch_unless_its_tag_is_signed()
+    {
+        (var key, var signers) = NewKey();
+        var details = new CommitDetails { SigningKey = key, Release = new ReleaseLabel("Shop") };
+        var live = new DeployOptions { Revision = "live", Signers = signers, App = "Shop" };
+        Release(new EmitOptions { Branch = "preview", History = true, Details = details }, "version=preview");
+        await DeployAsync(live with { Revision = "preview" });
+        Assert.Equal(ErrorCode.WrongBranch, Root.GetStatus(live).Report.Problem?.Code);
+
+        Release(new EmitOptions { Branch = "live", Details = details }, "version=live");
+        await DeployAsync(live);
+        await FailsAsync(ErrorCode.VerificationFailed, () => Root.RollbackAsync(null, live), "'preview'");
+
+        Release(new EmitOptions { Branch = "hotfix", Tag = "v1", Details = details }, "version=tagged");
+        await DeployAsync(live with { Revision = "v1" });
+        Root.GetStatus(live).Report.ThrowIfInvalid();
     }
 
     [SkippableFact]

@@ -11,12 +11,13 @@ public sealed class PermissionTests : VerdictTest
     private const int Team = 61010;
 
     [Theory]
-    [InlineData(false, false, false, true)]
-    [InlineData(false, true, false, false)]
-    [InlineData(false, false, true, false)]
-    [InlineData(true, true, true, true)]
-    public void Permissions_pass_on_from_a_mutable_file_and_from_an_intact_one_that_not_all_can_write(bool isMutable, bool hasDrifted, bool isOpen, bool passes) =>
-        Assert.Equal(passes, PermissionHandover.PassesOn(isMutable, hasDrifted, isOpen));
+    [InlineData(false, false, "640", true)]
+    [InlineData(false, true, "640", false)]
+    [InlineData(false, false, "666", false)]
+    [InlineData(true, true, "666", true)]
+    [InlineData(true, false, "000", false)]
+    public void Permissions_pass_on_from_a_mutable_file_and_from_an_intact_one_that_not_all_can_write(bool isMutable, bool hasDrifted, string mode, bool passes) =>
+        Assert.Equal(passes, PermissionHandover.PassesOn(isMutable, hasDrifted, (UnixFileMode)Convert.ToInt32(mode, 8)));
 
     [SkippableTheory]
     [InlineData("deploy", "srv/current")]
@@ -49,7 +50,7 @@ public sealed class PermissionTests : VerdictTest
 
         string before = Shell("cd srv/current; chmod 600 secrets.json; setfacl -m u:1234:r secrets.json; getfacl -n secrets.json");
 
-        await Root.RollbackAsync();
+        Warning((await Root.RollbackAsync()).Warnings, ErrorCode.PermissionsNotKept, "'secrets.json' got");
 
         Assert.Equal(("1", before), (Live("secrets.json"), Shell("cd srv/current; getfacl -n secrets.json")));
     }
@@ -59,10 +60,12 @@ public sealed class PermissionTests : VerdictTest
     [InlineData("deploy", "srv/current", "chmod 777 app.js")]
     [InlineData("deploy", "srv/current", "chmod 666 app.js; touch dropped")]
     [InlineData("deploy", "srv/current", "chown 33 app.js; echo evil > app.js")]
+    [InlineData("deploy", "srv/current", "chmod 000 app.js; touch dropped")]
+    [InlineData("deploy", "srv/current", "setfacl -m u:1234:- app.js; echo evil > app.js")]
     [InlineData("checkout", "srv", "chmod 666 app.js; echo evil > app.js")]
     public void Nothing_is_inherited_from_a_drifted_path(string command, string live, string drift)
     {
-        NeedsRoot();
+        NeedsAccessLists();
         Release("app.js=1", "other=1");
         Run(command, Repo, Srv).Expect();
         Shell($"cd {live}; chmod 640 other; {drift}");
@@ -153,9 +156,40 @@ public sealed class PermissionTests : VerdictTest
     }
 
     [SkippableFact]
-    public void Members_of_the_root_s_group_take_turns()
+    public void A_rollback_and_a_repair_both_mend_a_file_that_nobody_can_read()
     {
-        PrepareAccounts($"install -d -o {Owner} -g {Team} -m 775 srv");
+        PrepareAccounts($"install -d -o {Owner} -g {Owner} srv");
+        foreach (string version in new[] { "1", "2" })
+        {
+            ReleaseReadable($"version={version}");
+            Tool(Owner, "deploy app.git srv");
+        }
+
+        foreach (string command in new[] { "deploy app.git srv", "rollback srv" })
+        {
+            Shell("chmod 000 srv/current/version");
+            Assert.Contains("GITEMIT643", Tool(Owner, command));
+            Assert.Equal("", Tool(App, "status srv"));
+        }
+    }
+
+    [SkippableFact]
+    public void What_a_checkout_has_saved_is_closed_to_the_app_whose_verdict_is_the_same()
+    {
+        PrepareAccounts("mkdir srv; echo secret > srv/version");
+        Release(SignedBy(NewKey().Key), "version=1");
+        Run("checkout", Repo, Srv).Expect();
+
+        Assert.Equal("", Tool(App, "verify srv --signers key.pub") + As(App, "cat srv/.git/gitemit-checkout/saved/* 2> /dev/null || true"));
+    }
+
+    [SkippableTheory]
+    [InlineData("chmod 775 srv")]
+    [InlineData("chmod 2770 srv; setfacl -m u:61003:rx srv")]
+    public void Members_of_the_root_s_group_take_turns(string open)
+    {
+        NeedsAccessLists();
+        PrepareAccounts($"install -d -o {Owner} -g {Team} srv; {open}");
         for (int i = 0; i < 5; i++)
         {
             ReleaseReadable($"version={i}", "lib/a=1");

@@ -51,6 +51,9 @@ internal sealed class AccessList
         Others = 0x20,
     }
 
+    /// <summary>Whether the file's own group may write to it.</summary>
+    public bool LetsGroupWrite => (_rights[(Tag.OwningGroup, NoId)] & 2) != 0;
+
     /// <summary>Gives the owner's rights to a user by name, for a file that gets another owner.</summary>
     public void KeepFormerOwner(uint user) => _rights[(Tag.User, user)] = _rights[(Tag.Owner, NoId)];
 

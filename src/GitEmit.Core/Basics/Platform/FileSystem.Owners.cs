@@ -30,22 +30,35 @@ internal static partial class FileSystem
         return status.User != Libc.User && status.User != StatusOfFolder(home)?.User;
     }
 
-    /// <summary>Whether every user may write to a file or folder. False for a link, and on Windows.</summary>
-    public static bool IsWritableByAll(string path) => !OperatingSystem.IsWindows()
-        && Libc.Status(path) is { } status
-        && (status.IsRegularFile || status.IsFolder)
-        && status.Permissions.HasFlag(UnixFileMode.OtherWrite);
-
-    /// <summary>Whether two files differ in owner, group, or the rights to read and write. False on Windows.</summary>
-    public static bool DifferInRights(string one, string other)
+    /// <summary>A file's or folder's mode. A link has none of its own, and nor has anything on Windows; those count as their owner's alone.</summary>
+    public static UnixFileMode PermissionsOf(string path)
     {
-        const int ReadAndWrite = 0b110_110_110;
-        if (OperatingSystem.IsWindows() || Libc.Status(one) is not { IsRegularFile: true } left || Libc.Status(other) is not { } right)
+        if (!OperatingSystem.IsWindows() && Libc.Status(path) is { } status && (status.IsRegularFile || status.IsFolder))
+        {
+            return status.Permissions;
+        }
+
+        return UnixFileMode.UserRead | UnixFileMode.UserWrite;
+    }
+
+    /// <summary>Whether two files or folders differ in owner, group, access list or mode, apart from a file's execute bits. False on Windows.</summary>
+    /// <param name="one">A path.</param>
+    /// <param name="other">Another.</param>
+    /// <param name="ignoredOwner">A user whose owning <paramref name="one"/> makes no difference.</param>
+    public static bool DifferInRights(string one, string other, uint? ignoredOwner)
+    {
+        if (OperatingSystem.IsWindows() || Libc.Status(one) is not { } left || Libc.Status(other) is not { } right || IsLink(one))
         {
             return false;
         }
 
-        return (left.User, left.Group, left.Mode & ReadAndWrite) != (right.User, right.Group, right.Mode & ReadAndWrite);
+        int compared = left.IsFolder ? 0b111_111_111 : 0b110_110_110;
+        if ((left.User != right.User && left.User != ignoredOwner) || left.Group != right.Group || ((left.Mode ^ right.Mode) & compared) != 0)
+        {
+            return true;
+        }
+
+        return !Libc.ReadAttribute(one, AccessList.Attribute).AsSpan().SequenceEqual(Libc.ReadAttribute(other, AccessList.Attribute));
     }
 
     /// <summary>Lets this user remove what is in a folder of their own.</summary>

@@ -31,11 +31,8 @@ internal sealed class FolderAccess
         top = RealPaths.Resolve(top);
         _top = FileSystem.RequireStatus(top);
         UnixStatus owning = _top.User == 0 ? Libc.Status(notes) ?? _top : _top;
-
-        // With an access list, the group bits are only its mask.
-        IsSharedByGroup = _top.Permissions.HasFlag(UnixFileMode.GroupWrite)
-            && !_top.Permissions.HasFlag(UnixFileMode.OtherWrite)
-            && Libc.ReadAttribute(top, AccessList.Attribute) is null;
+        var rights = new AccessList(Libc.ReadAttribute(top, AccessList.Attribute), _top.Permissions);
+        IsSharedByGroup = rights.LetsGroupWrite && !_top.Permissions.HasFlag(UnixFileMode.OtherWrite);
         _owner = Libc.User == 0 && owning.User != 0 ? owning.User : Libc.Unchanged;
         _group = IsSharedByGroup ? _top.Group : _owner == Libc.Unchanged ? Libc.Unchanged : owning.Group;
         _isNatural = _owner == Libc.Unchanged && !IsSharedByGroup && HasUsualUmask();

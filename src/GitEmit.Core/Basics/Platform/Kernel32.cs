@@ -63,6 +63,9 @@ internal static class Kernel32
 
     public static bool CreateHardLink(string path, string existing) => CreateHardLinkW(Extended(path), Extended(existing), 0);
 
+    /// <summary>Whether two names are one file. False if either cannot be opened.</summary>
+    public static bool IsSameFile(string one, string other) => IdentityOf(one) is { } identity && identity == IdentityOf(other);
+
     public static int SetReparsePoint(SafeFileHandle folder, byte[] data)
     {
         const uint SetReparsePointCode = 0x000900A4;
@@ -81,6 +84,19 @@ internal static class Kernel32
         }
 
         return path.StartsWith(@"\\", StringComparison.Ordinal) ? @"\\?\UNC\" + path[2..] : @"\\?\" + path;
+    }
+
+    /// <summary>The volume's serial number and the file's index, from a <c>BY_HANDLE_FILE_INFORMATION</c>.</summary>
+    private static (uint Volume, ulong Index)? IdentityOf(string path)
+    {
+        using SafeFileHandle file = Open(path, access: 0, ShareAll, out _);
+        byte[] information = new byte[52];
+        if (file.IsInvalid || !GetFileInformationByHandle(file, information))
+        {
+            return null;
+        }
+
+        return (BitConverter.ToUInt32(information, 28), BitConverter.ToUInt64(information, 44));
     }
 
     private static int Result(bool succeeded) => succeeded ? 0 : Marshal.GetLastPInvokeError();
@@ -102,4 +118,7 @@ internal static class Kernel32
 
     [DllImport(Library, SetLastError = true)]
     private static extern bool FlushFileBuffers(SafeFileHandle file);
+
+    [DllImport(Library)]
+    private static extern bool GetFileInformationByHandle(SafeFileHandle file, [Out] byte[] information);
 }

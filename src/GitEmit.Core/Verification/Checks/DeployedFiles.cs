@@ -62,7 +62,8 @@ internal sealed class DeployedFiles : IFolderVisitor
 
     public void CannotList(FolderEntry folder, Exception failure)
     {
-        if (!_passedOverFolders.Contains(folder.Path))
+        // What a checkout has saved is closed to the app on purpose.
+        if (!_passedOverFolders.Contains(folder.Path) && folder.Path != $"{NotesPlace.Folder}/{NotesPlace.SavedName}")
         {
             UnreadableFolders.Add(folder.Path.Length == 0 ? "./" : folder.Path + "/");
         }

@@ -22,10 +22,10 @@ internal sealed record Expectation(VerifyOptions Options)
     /// <summary>The commit, or else the tree, that a deploy's state has for the folder.</summary>
     public ObjectId? DeployedId { get; init; }
 
-    /// <summary>With an app, the full name of the ref that the release should have been made for.</summary>
-    public string? Ref { get; init; }
+    /// <summary>With signers and an app, the branch that the release should have been made for, unless it came under a signed tag.</summary>
+    public string? Branch { get; init; }
 
-    /// <summary>Paths that the caller knows to be shared, with a final slash for a folder. Only their links are checked.</summary>
+    /// <summary>Paths that the caller knows to be shared, with a final slash for a folder. Where the record agrees, only their links are checked.</summary>
     public IReadOnlyList<string> Shared { get; init; } = [];
 
     /// <summary>Whether the release is named from outside the folder.</summary>

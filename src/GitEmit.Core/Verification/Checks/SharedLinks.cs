@@ -22,8 +22,13 @@ internal static class SharedLinks
             return;
         }
 
+        if (named.Select(path => path.TrimEnd('/')).Except(record.ServerPaths).ToList() is [_, ..] unshared)
+        {
+            findings.Notes.Add($"This release was deployed without sharing {RelativePaths.List(unshared)}. Deploy it again to share that.");
+        }
+
         HashSet<string> folders = [.. record.SharedFolders, .. named.Where(path => path.EndsWith('/')).Select(path => path[..^1])];
-        foreach (string path in record.ServerPaths.Union(named.Select(path => path.TrimEnd('/'))))
+        foreach (string path in record.ServerPaths)
         {
             if (RelativePaths.Below(record.Folder, path, StringComparer.Ordinal) is not { } inside)
             {
@@ -31,7 +36,7 @@ internal static class SharedLinks
             }
 
             string link = RelativePaths.ToFullPath(release, path);
-            if (!LeadsTo(link, root.PlaceOf(path)))
+            if (!root.IsLinked(link, path))
             {
                 findings.AddDamage(ErrorCode.VerificationFailed, $"'{link}' is not a link into '{root.Shared}'. Move what it holds there, then deploy again.");
             }
@@ -41,11 +46,6 @@ internal static class SharedLinks
             }
         }
     }
-
-    /// <summary>On Windows a file may be a hard link, which reads as a plain file.</summary>
-    private static bool LeadsTo(string link, string place) => FileSystem.IsLink(link)
-        ? RealPaths.Relative(place, link) == ""
-        : OperatingSystem.IsWindows() && File.Exists(link);
 
     private static bool HasContentAt(string path, IReadOnlyList<TreeFile> files) =>
         files.Any(file => file.Path == path ? file.Mode.IsRegularFile() : RelativePaths.Below(path, file.Path, StringComparer.Ordinal) is not null);

@@ -45,14 +45,29 @@ internal sealed class Verifier
         }
     }
 
+    /// <summary>A release's record speaks for a sub-folder only if that has a seal of its own, and the checkout did not leave it out.</summary>
+    private static bool WasReleasedWithSeal(ReleaseRecord part)
+    {
+        var policy = new PathPolicy(new PathClaims { Record = part }, Trust.Folder, StringComparer.Ordinal);
+        return part.FindSeal() is not null && policy.OwnerOf(Seal.FileName) == PathOwner.Release;
+    }
+
     private VerificationReport Check()
     {
         _record = ReadRecord();
-        if (Witnesses.Choose(_folder, _record, _expected) is not { } witness)
+        if (Witnesses.Choose(_folder, _record, _expected) is { } witness)
         {
-            return BareIdCheck.Run(_shownFolder, _expected.Tree!.Value, NewPolicy([], []), Options, _cancellationToken);
+            return Check(witness);
         }
 
+        // A folder that has the id supplies that tree's list, which may hold a seal to agree with.
+        ObjectId tree = _expected.Tree!.Value;
+        (VerificationReport report, List<TreeFile> files) = BareIdCheck.Run(_shownFolder, tree, NewPolicy([], []), Options, _cancellationToken);
+        return report.IsValid && files.Exists(ReleaseSeals.IsSeal) ? Check(new Witness(files, Task.FromResult(tree))) : report;
+    }
+
+    private VerificationReport Check(Witness witness)
+    {
         ReleaseSeals seals = ReadSeals(witness);
         PathPolicy policy = NewPolicy(seals.Sound, witness.Files);
         Task<SealAgreement>? agreement = StartComparingSeals(witness, seals, policy);
@@ -76,9 +91,8 @@ internal sealed class Verifier
     {
         try
         {
-            // A sub-folder of a release stands for itself only if it was released with a seal of its own.
             ReleaseRecord? record = CheckoutNotes.Find(_folder);
-            return record is { Folder.Length: > 0 } && record.FindSeal() is null ? null : record;
+            return record is null or { Folder.Length: 0 } || WasReleasedWithSeal(record) ? record : null;
         }
         catch (GitEmitException) when (_expected.IsNamed)
         {
@@ -100,9 +114,11 @@ internal sealed class Verifier
 
     private PathPolicy NewPolicy(IReadOnlyList<PlacedSeal> seals, IReadOnlyList<TreeFile> files)
     {
+        // A release from before a path was shared has files of its own there.
+        IEnumerable<string> shared = _expected.Shared.Select(path => path.TrimEnd('/')).Intersect(_record?.ServerPaths ?? []);
         var claims = new PathClaims
         {
-            Exclude = [.. Options.Exclude, .. _expected.Shared.Select(path => "/" + path.TrimEnd('/'))],
+            Exclude = [.. Options.Exclude, .. shared.Select(path => "/" + path)],
             Sources = _expected.Sources,
             Seals = seals,
             Submodules = [.. files.Where(file => file.Mode == EntryMode.Submodule).Select(file => file.Path)],

@@ -73,7 +73,7 @@ internal static class Witnesses
         try
         {
             bool isAsked = options.Signers is not null || options.App is not null;
-            signer = isAsked ? ReleaseProof.Check(record.Proof, record.Tree, options.Signers, options.App, expected.Ref) : null;
+            signer = isAsked ? ReleaseProof.Check(record.Proof, record.Tree, options.Signers, options.App, RefFor(record, expected)) : null;
         }
         catch (GitEmitException exception) when (exception.IsRefusal() && options.App is null && HasSignature(folder))
         {
@@ -84,6 +84,16 @@ internal static class Witnesses
         // The record chooses the folder, and without an app no signature says which one belongs here.
         bool isAnyPart = signer is not null && options.App is null && record.Proof[^1].Type == ObjectType.Tree;
         return Witness.Of(record) with { Signer = signer, Notes = isAnyPart ? ["That tree is one folder of the signed release, not all of it."] : [] };
+    }
+
+    private static string? RefFor(ReleaseRecord record, Expectation expected)
+    {
+        if (expected.Branch is null || expected.Options.Signers is null)
+        {
+            return null;
+        }
+
+        return record.Proof is [{ Type: ObjectType.Tag } tag, ..] ? RefNames.TagPrefix + Tag.Parse(tag).Name : RefNames.BranchPrefix + expected.Branch;
     }
 
     private static Witness FromSeal(string folder, VerifyOptions options)
