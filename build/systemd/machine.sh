@@ -73,6 +73,15 @@ make_disk() {
   echo server > "$tree/etc/hostname"
   echo '127.0.0.1 localhost server' > "$tree/etc/hosts"
   echo '/dev/vda / ext4 defaults 0 1' > "$tree/etc/fstab"
+
+  # An emulator has to translate code anew whenever it is remapped or recompiled.
+  mkdir -p "$tree/etc/systemd/system.conf.d"
+  cat > "$tree/etc/systemd/system.conf.d/emulated.conf" <<'END'
+[Manager]
+DefaultTimeoutStartSec=900
+DefaultTimeoutStopSec=900
+DefaultEnvironment=DOTNET_EnableWriteXorExecute=0 DOTNET_TC_CallCounting=0 DOTNET_gcConcurrent=0 DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1
+END
   cat > "$tree/etc/nginx/conf.d/check.conf" <<'END'
 proxy_read_timeout 900s;
 server { listen 127.0.0.1:8000; root /var/www/releases; access_log off; }

@@ -1,20 +1,18 @@
 # The life of the manual's server. The second boot looks at what the power cut has left.
 . ./common.sh
 
-logged() { journalctl --unit shop-deploy --output cat | grep "$1" > /dev/null; }
+logged() { journalctl --boot --unit shop-deploy --output cat | grep "$1" > /dev/null; }
 main_process() { systemctl show --property MainPID --value "$1"; }
 
-# The follower's own word ends the wait, so that a failure does not use up the time.
+# Releases a version, and waits for the follower's word on it, which has to match a pattern.
 follow() {
-  local before
-  before=$(events | wc -l)
+  local cursor word
+  cursor=$(journalctl --lines 1 --show-cursor | sed -n 's/^-- cursor: //p')
   release "$1"
-  await has_more_events "$before"
-  events | tail -1
-  events | tail -1 | grep -q "$2"
+  word=$(timeout 1800 grep --max-count 1 -E '^\S+Z (deployed|failed|refused):' < <(exec journalctl --follow --no-tail --after-cursor "$cursor" --unit shop-deploy --output cat))
+  echo "$word"
+  grep -q "$2" <<< "$word"
 }
-events() { journalctl --unit shop-deploy --output cat | grep -E '^\S+Z (deployed|failed|refused|held):' || true; }
-has_more_events() { [ "$(events | wc -l)" -gt "$1" ]; }
 
 if [ -f lived ]; then
   gitemit status /srv/shop
@@ -30,32 +28,38 @@ if [ -f lived ]; then
 fi
 
 # An unusual umask must not leave anything that the two users cannot read.
-(umask 077; set_up --check-timeout 900 --follow 2)
+(umask 077; set_up --check-timeout 900 --follow 3)
 echo GITEMIT_TOKEN=only-for-the-follower >> /etc/gitemit/shop/deploy.env
 systemctl restart shop-deploy
 put_nginx_in_front
-began=$SECONDS
 follow 1.0.0 'deployed: Shop 1.0.0'
 sign_in
 expect "$(page)" '1.0.0 guest'
 ok 'one command has set the server up, and the first release runs'
 
-# The unhealthy release will use up its whole time, so that is cut to what a whole deploy took here.
-live=$(main_process shop)
-set_up --check-timeout $((SECONDS - began)) | grep ^write > rewritten
-expect "$(cat rewritten)" 'write /srv/shop/gitemit.json'
-expect "$(main_process shop)" "$live"
-ok 'setup ran again, and left the app alone'
-
+# Starting a program is slow here, so the shell makes these requests itself. Each line is the body of an answer, or else its status.
 load() {
+  local cookie line answer
   trap - EXIT
+  cookie=$(awk '/AspNetCore/ { print $6 "=" $7 }' cookies)
+  mkfifo "pause$1"
   until [ -f stop ]; do
-    echo "$(page 2>&1)"
-    sleep 0.3
+    answer='no answer'
+    if exec 3<> /dev/tcp/127.0.0.1/80; then
+      printf 'GET / HTTP/1.0\r\nHost: shop.example\r\nCookie: %s\r\n\r\n' "$cookie" >&3
+      read -r answer <&3 || answer='no answer'
+      while [[ $answer == 'HTTP/1.1 200 '* ]]; do
+        read -r line <&3 || answer=$line
+      done
+    fi
+    echo "$answer"
+    read -rt 0.5 <> "pause$1" || true
   done >> answers
 }
-load &
-load &
+load 1 &
+loads=$!
+load 2 &
+loads+=" $!"
 
 follow 1.1.0 'deployed: Shop 1.1.0'
 expect "$(page)" '1.1.0 guest'
@@ -63,17 +67,22 @@ grep -q 20260102000000_Notes /srv/shop/shared/data/shop.db*
 ok 'a good release has migrated the database, and gone live'
 
 live=$(main_process shop)
+began=$SECONDS
 follow 1.2.0 'failed: GITEMIT604.*ended with exit code.*The shop is out of order'
+
+# The unhealthy release will use up its whole time, so setup runs again and cuts that to what a migration and a start took here.
+set_up --check-timeout $((SECONDS - began + 15)) | grep ^write > rewritten
+expect "$(cat rewritten)" 'write /srv/shop/gitemit.json'
 follow 1.3.0 'failed: GITEMIT604.*was not healthy.*503'
 expect "$(main_process shop)" "$live"
 expect "$(pgrep --count --uid shop dotnet)" 1
 gitemit status /srv/shop | grep '^last failure: .*Shop 1.3.0'
-ok 'a crashing and an unhealthy release failed their trials, and the live one never noticed'
+ok 'a crashing and an unhealthy release failed their trials, setup ran again, and the live app noticed none of it'
 
 bash -e manual/rollback
 expect "$(page)" '1.0.0 guest'
 touch stop
-wait
+wait $loads
 sort answers | uniq -c
 expect "$(sort -u answers | xargs)" '1.0.0 guest 1.1.0 guest'
 ok "a rollback by hand; none of $(wc -l < answers) requests failed, and nobody was signed out"
