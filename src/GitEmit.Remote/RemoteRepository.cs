@@ -84,6 +84,7 @@ public sealed class RemoteRepository : IDisposable
     /// <param name="revision">A branch, a tag or a commit. With a key or signers, it has to be signed by one of them, or be adopted.</param>
     /// <param name="options">The branch, and the keys.</param>
     /// <param name="cancellationToken">Stops the work.</param>
+    /// <returns>Its <see cref="PushResult.Changes"/> are listed only in a dry run, since that takes a download.</returns>
     public Task<PushResult> PromoteAsync(string revision, PromoteOptions options, CancellationToken cancellationToken = default) =>
         new Promoter(options.DryRun ? _endpoint : _pushEndpoint, options).PromoteAsync(revision, cancellationToken);
 

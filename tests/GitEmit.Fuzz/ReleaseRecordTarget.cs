@@ -17,7 +17,7 @@ internal sealed class ReleaseRecordTarget : FuzzTarget
         {
             using var source = new MemoryRepository();
             Emitter.Emit(FileSet.FromFiles([SnapshotFile.FromText("a/b.txt", "b")]), source);
-            Release release = source.ResolveReleaseAsync(null, null, default).AsTask().Result;
+            Release release = source.ResolveReleaseAsync(null, null, null, default).AsTask().Result;
             ReleaseRecord record = ReleaseRecord.CaptureAsync(source.Objects, release, default).Result with { Exclude = ["*.log"], ServerPaths = ["my files"], SharedFolders = ["my files"], Made = [new("made", EntryMode.File, release.Tree)] };
             return [Encoding.UTF8.GetBytes(record.ToText())];
         }

@@ -50,7 +50,7 @@ public sealed class ReleaseTests : IDisposable
     public async Task The_commit_s_label_fills_in_what_the_assembly_lacks_unless_it_is_from_other_sources()
     {
         string tree = Publish("publish");
-        string commit = await CheckOutAsync($"GitEmit-App: Shop\nGitEmit-Version: 3.0\nGitEmit-Source: {new string('a', 40)}");
+        string commit = await CheckOutAsync($"GitEmit-Branch: main\nGitEmit-App: Shop\nGitEmit-Version: 3.0\nGitEmit-Source: {new string('a', 40)}");
 
         Assert.Equal(
             new AppRelease { App = "Shop", Version = "3.0", SourceCommit = new string('a', 40), TreeId = tree, CommitId = commit },

@@ -36,7 +36,7 @@ public sealed class ReleaseTests : IDisposable
 
         _box.Write("publish/index.html", "two");
         Release("-p:GitEmitHistory=true", "-p:GitEmitTag=v{version}", "-p:GitEmitTagMessage={version} is {{version}}", "-warnaserror");
-        Assert.Equal($"App 2.3.0 from {source[..10]}\n\nSource-Commit: {source}", Message());
+        Assert.StartsWith($"App 2.3.0 from {source[..10]} with local changes\n\nSource-Commit: {source}\nGitEmit-Branch: main\nGitEmit-App: App\n", Message());
         Assert.Equal("v2.3.0 2.3.0 is {version}", _box.Git("publish.git", "tag", "--format=%(refname:short) %(subject)"));
 
         // History sticks without being asked for again.
@@ -47,7 +47,7 @@ public sealed class ReleaseTests : IDisposable
         _box.Write("publish/index.html", "four");
         _box.Environment["GitEmitTag"] = "late";
         Assert.Matches("warning GITEMIT306: GitEmitTag is 'v1.0.0'", Release("-p:GitEmitMessage=Release {version}"));
-        Assert.Equal("Release 2.3.0", Message());
+        Assert.StartsWith("Release 2.3.0\n\nGitEmit-", Message());
     }
 
     [Theory]

@@ -187,5 +187,11 @@ public sealed class CommandTests : SigningTest
 
         Assert.Contains("tag v1.0 signed by release@example.com", bash.Run().Expect().Output);
         Assert.Equal("app", File.ReadAllText(Temp["srv/app/app.txt"]));
+
+        // The recipes for promoting and rolling back, as a production server sees them.
+        foreach ((string revision, string version) in new[] { ("live~2", "v1.0"), ("live~1", "v1.1"), ("live", "v1.0") })
+        {
+            Assert.Contains("Shop " + version, Tool("deploy", Repo, "server", "--ref", revision, "--signers", "live_key.pub", "--app", "Shop").Run().Expect().Output);
+        }
     }
 }

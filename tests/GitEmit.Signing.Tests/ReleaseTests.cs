@@ -152,8 +152,8 @@ public sealed class ReleaseTests : SigningTest
         using Repository repository = Repository.Open(Repo);
         using var moving = new MovingBranch(repository, new([ObjectId.Parse(RunGit("rev-parse", "main~1"))]));
 
-        Assert.Equal(signed, (await moving.ResolveReleaseAsync("main:docs", Signers, default)).Tree.ToString());
-        Assert.Equal(ErrorCode.NotSigned, (await Assert.ThrowsAsync<GitEmitException>(() => moving.ResolveReleaseAsync("main:docs", Signers, default).AsTask())).Code);
+        Assert.Equal(signed, (await moving.ResolveReleaseAsync("main:docs", Signers, null, default)).Tree.ToString());
+        Assert.Equal(ErrorCode.NotSigned, (await Assert.ThrowsAsync<GitEmitException>(() => moving.ResolveReleaseAsync("main:docs", Signers, null, default).AsTask())).Code);
     }
 
     [SkippableFact]

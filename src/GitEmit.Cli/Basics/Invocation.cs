@@ -38,8 +38,11 @@ internal sealed class Invocation(ParseResult parsed, bool json, CancellationToke
 
     public string? GetPath(Option<string> option) => Get(option) is { } text ? UserInput.FullPath(text, option.Name) : null;
 
-    /// <summary>Writes a line in UTF-8, ending in a line feed on every system, as git does.</summary>
-    public void WriteLine(string text) => Output.Write(GitText.Encode(text + "\n"));
+    /// <summary>Writes a line in UTF-8, ending in a line feed on every system, as git does. Nothing in it can steer a terminal.</summary>
+    public void WriteLine(string text) => WriteColoured(SafeText.Lines(text));
+
+    /// <summary>The same for text whose parts were escaped before they got their colours.</summary>
+    public void WriteColoured(string text) => Output.Write(GitText.Encode(text + "\n"));
 
     /// <summary>Writes the one JSON object; the action adds its properties.</summary>
     public void WriteJson(Action<Utf8JsonWriter> writeProperties)
@@ -55,25 +58,13 @@ internal sealed class Invocation(ParseResult parsed, bool json, CancellationToke
     }
 
     /// <summary>Writes a line for people to standard error.</summary>
-    public void Note(string text)
-    {
-        try
-        {
-            _progress?.Clear();
-            using Stream error = Console.OpenStandardError();
-            error.Write(GitText.Encode(text + "\n"));
-        }
-        catch (Exception exception) when (GitEmitException.IsFileError(exception))
-        {
-            // There is nowhere left to say so; the exit code still tells.
-        }
-    }
+    public void Note(string text) => NoteColoured(SafeText.Lines(text));
 
     public void Warn(IEnumerable<GitEmitDiagnostic> warnings)
     {
         foreach (GitEmitDiagnostic warning in warnings)
         {
-            Note($"{Colours.OnError("warning")} {warning}");
+            NoteColoured($"{Colours.OnError("warning")} {warning}");
         }
     }
 
@@ -99,6 +90,20 @@ internal sealed class Invocation(ParseResult parsed, bool json, CancellationToke
             // Standard output may be the very thing that failed.
         }
 
-        Note($"{Colours.OnError("error")} {error}");
+        NoteColoured($"{Colours.OnError("error")} {error}");
+    }
+
+    private void NoteColoured(string text)
+    {
+        try
+        {
+            _progress?.Clear();
+            using Stream error = Console.OpenStandardError();
+            error.Write(GitText.Encode(text + "\n"));
+        }
+        catch (Exception exception) when (GitEmitException.IsFileError(exception))
+        {
+            // There is nowhere left to say so; the exit code still tells.
+        }
     }
 }

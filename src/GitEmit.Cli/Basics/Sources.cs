@@ -1,3 +1,4 @@
+using GitEmit.Objects;
 using GitEmit.Remote;
 using GitEmit.Storage;
 
@@ -6,6 +7,19 @@ namespace GitEmit.Cli.Remote;
 /// <summary>Opens a SOURCE.</summary>
 internal static class Sources
 {
+    /// <summary>The commands that print what git prints take a name as git does, and say so where a deploy would not.</summary>
+    public static async Task WarnOfShadowsAsync(this Invocation invocation, IRepositorySource source, params string?[] revisions)
+    {
+        foreach (string name in revisions.OfType<string>().Select(revision => revision.Split('~', '^', ':')[0].Trim()).Distinct())
+        {
+            if (!ObjectId.TryParse(name, out _) && AskedRef.Find(await source.GetRefsAsync(invocation.CancellationToken), name) is { Shadow: { } shadow } asked)
+            {
+                invocation.Warn([new GitEmitDiagnostic(
+                    ErrorCode.AmbiguousRef, $"'{name}' means both {asked.Name} and {shadow}. This shows the second, as git would; a deploy takes the branch. Give the full name.")]);
+            }
+        }
+    }
+
     /// <summary>Text with no colon is a path for sure, and spares the start-up time of the network code.</summary>
     public static Task<IRepositorySource> OpenAsync(string text, string name, Invocation invocation)
     {

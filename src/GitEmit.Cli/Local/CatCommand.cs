@@ -1,4 +1,5 @@
 using System.CommandLine;
+using GitEmit.Cli.Remote;
 using GitEmit.Objects;
 using GitEmit.Storage;
 
@@ -18,6 +19,7 @@ internal static class CatCommand
     {
         CancellationToken cancellationToken = invocation.CancellationToken;
         using IRepositorySource source = await invocation.OpenSourceAsync();
+        await invocation.WarnOfShadowsAsync(source, invocation.Get(Name));
         string name = invocation.Get(Name)!;
         if (name.Contains(':', StringComparison.Ordinal) && (await source.ResolveEntryAsync(name, cancellationToken)).Mode is EntryMode.Tree or EntryMode.Submodule)
         {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using GitEmit.Cli.Remote;
 using GitEmit.Objects;
 using GitEmit.Snapshots;
 using GitEmit.Storage;
@@ -26,6 +27,7 @@ internal static class DiffCommand
     {
         CancellationToken cancellationToken = invocation.CancellationToken;
         using IRepositorySource source = await invocation.OpenSourceAsync();
+        await invocation.WarnOfShadowsAsync(source, invocation.Get(From), invocation.Get(To));
         (ObjectId newTree, ObjectId? newCommit) = await source.ResolveRootAsync(invocation.Get(To) ?? invocation.Get(From), cancellationToken);
         (ObjectId? oldTree, ObjectId? oldCommit) = invocation.Get(To) is null
             ? await ResolveParentAsync(source, invocation.Get(From)!, cancellationToken)

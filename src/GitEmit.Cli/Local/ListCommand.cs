@@ -1,4 +1,5 @@
 using System.CommandLine;
+using GitEmit.Cli.Remote;
 using GitEmit.Objects;
 using GitEmit.Storage;
 
@@ -18,6 +19,7 @@ internal static class ListCommand
     {
         CancellationToken cancellationToken = invocation.CancellationToken;
         using IRepositorySource source = await invocation.OpenSourceAsync();
+        await invocation.WarnOfShadowsAsync(source, invocation.Get(Revision));
         TreeEntry found = await source.ResolveEntryAsync(invocation.Get(Revision), cancellationToken);
         IEnumerable<TreeFile> files = found.Mode != EntryMode.Tree ? [AsFile(found)]
             : invocation.Get(Recursive) ? await source.Objects.ListFilesAsync(found.Id, cancellationToken)

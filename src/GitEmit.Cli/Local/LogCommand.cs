@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using GitEmit.Cli.Remote;
 using GitEmit.Objects;
 using GitEmit.Storage;
 
@@ -20,6 +21,7 @@ internal static class LogCommand
     {
         ITrustedSigners? signers = invocation.GetSigners(Signers);
         using IRepositorySource source = await invocation.OpenSourceAsync();
+        await invocation.WarnOfShadowsAsync(source, invocation.Get(Revision));
         List<Commit> commits = await source.LogAsync(invocation.Get(Revision), invocation.CancellationToken).ToListAsync(invocation.CancellationToken);
         ILookup<ObjectId, Label> tags = await ReadTagsAsync(source, invocation.CancellationToken);
         if (invocation.Json)

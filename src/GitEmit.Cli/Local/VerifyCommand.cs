@@ -52,7 +52,7 @@ internal static partial class VerifyCommand
         }
         else
         {
-            invocation.WriteLine(ReportText.Write(report, Colours.ForOutput()));
+            invocation.WriteColoured(ReportText.Write(report, Colours.ForOutput()));
         }
 
         return report.IsValid ? ExitCode.Done : ExitCode.Differs;

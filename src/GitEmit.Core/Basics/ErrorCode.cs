@@ -153,7 +153,7 @@ public enum ErrorCode
     /// <summary>A name means both a branch and another ref. Readers warn and take the branch, and no commit is made from it.</summary>
     AmbiguousRef = 222,
 
-    /// <summary>Warning: the release says that it was made for another branch, or a signed one that lends files names none.</summary>
+    /// <summary>Warning: the release says that it was made for another branch.</summary>
     ReleasedForOtherBranch = 223,
 
     /// <summary>A signed commit would take files from one that no trusted key signed for this branch.</summary>

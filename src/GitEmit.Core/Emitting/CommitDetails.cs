@@ -1,4 +1,5 @@
 using GitEmit.Objects;
+using GitEmit.Storage;
 
 namespace GitEmit.Snapshots;
 
@@ -81,7 +82,7 @@ public sealed record CommitDetails
     {
         Signature signature = Sign(history);
         string message = Tidy(UserInput.NullIfBlank(Message) ?? claims?.Subject ?? "Snapshot");
-        Commit commit = Commit.Create(tree, parents, signature, signature, claims?.AppendTo(message) ?? message);
+        Commit commit = Commit.Create(tree, parents, signature, signature, claims?.AppendTo(message, isSigned: SigningKey is not null) ?? message);
         if (SigningKey is not null && existing?.TreeId == tree && IsSignedAsAsked(existing) && commit.Raw.Content.Span.SequenceEqual(SignedObjects.Read(existing.Raw)!.Payload))
         {
             return existing;
@@ -99,7 +100,9 @@ public sealed record CommitDetails
             return true;
         }
 
-        return IsSignedAsAsked(commit) && claims.AreMadeBy(commit);
+        // A release from a clock that was wrong has to be made again, or no server would ever take these files.
+        bool isRefused = SigningKey is not null && ReleaseProof.IsInFuture(commit.Committer.When);
+        return !isRefused && IsSignedAsAsked(commit) && claims.AreMadeBy(commit);
     }
 
     /// <summary>A tag is never moved, so one that this key has not signed for cannot become the signed release that was asked for.</summary>
@@ -107,10 +110,12 @@ public sealed record CommitDetails
     /// <param name="named">The object that its ref names: a tag or the commit.</param>
     /// <param name="tagged">The commit that it leads to.</param>
     /// <param name="place">The repository, for the message.</param>
-    internal void CheckExistingTag(string fullName, GitObject named, Commit tagged, string place)
+    /// <param name="namesApp">Whether servers may ask for the release by its app, for which the tag itself has to be signed.</param>
+    internal void CheckExistingTag(string fullName, GitObject named, Commit tagged, string place, bool namesApp)
     {
         string name = RefNames.Shorten(fullName);
-        if (IsSignedAsAsked(tagged) || (named.Type == ObjectType.Tag && Tag.Parse(named).Name == name && SignedObjects.IsSignedBy(named, SigningKey!)))
+        bool commitWillDo = SigningKey is null || (!namesApp && IsSignedAsAsked(tagged));
+        if (commitWillDo || (named.Type == ObjectType.Tag && Tag.Parse(named).Name == name && SignedObjects.IsSignedBy(named, SigningKey!)))
         {
             return;
         }

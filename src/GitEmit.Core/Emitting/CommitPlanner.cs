@@ -37,20 +37,15 @@ internal sealed class CommitPlanner
         var warnings = new List<GitEmitDiagnostic>();
 
         BorrowedFiles borrowed = await BorrowedFiles.FindAsync(objects, target.Tip?.TreeId, Snapshot, _options.Layout, _cancellationToken).ConfigureAwait(false);
-        var lending = new Lending(details, _options.BranchRef, warnings);
+        ReleaseLabel? label = LabelFor(history);
+        var lending = new Lending(details, _options.BranchRef, label, warnings);
         bool tipIsTrusted = target.Tip is not null && await lending.CheckAsync(objects, target.Tip, borrowed, _cancellationToken).ConfigureAwait(false);
         var resealer = new Resealer(store, objects, borrowed, _key, warnings, _cancellationToken);
         ObjectId tree = await new TreeComposer(Snapshot, _seals, store, borrowed, resealer, _options.Layout).ComposeAsync().ConfigureAwait(false);
 
-        ReleaseLabel? label = LabelFor(history);
         IReadOnlyList<ReleaseLabel> others = tipIsTrusted ? AppsThatStay(target.Tip!, borrowed) : [];
         var claims = new ReleaseClaims(_options.BranchRef, label is null ? others : [label, .. others]) { Subject = label?.ToString() };
-        if (tipIsTrusted && label is not null)
-        {
-            lending.WarnIfForNoBranch(target.Tip!);
-        }
-
-        Commit? tagged = await ReadTaggedAsync(target, tree, details).ConfigureAwait(false);
+        Commit? tagged = await ReadTaggedAsync(target, tree, details, namesApp: label is not null).ConfigureAwait(false);
         CommitChoice choice = await SurveyAsync(target, style, tree, tagged, details, claims).ConfigureAwait(false);
         CommitOutcome outcome = choice.Decide();
         if (outcome == CommitOutcome.EarlierRelease)
@@ -151,7 +146,7 @@ internal sealed class CommitPlanner
 
     /// <summary>The commit of the release's tag, if that exists already.</summary>
     /// <exception cref="GitEmitException">It names other files, or lacks this key's signature.</exception>
-    private async Task<Commit?> ReadTaggedAsync(CommitTarget target, ObjectId tree, CommitDetails details)
+    private async Task<Commit?> ReadTaggedAsync(CommitTarget target, ObjectId tree, CommitDetails details, bool namesApp)
     {
         if (_options.TagRef is not { } tag || target.Refs.Find(tag) is not { } id)
         {
@@ -174,7 +169,7 @@ internal sealed class CommitPlanner
                 $"The tag '{RefNames.Shorten(tag)}' already names other content in {target.Name}, and a tag is never moved, so nothing was changed. Choose a new tag.");
         }
 
-        details.CheckExistingTag(tag, named, tagged, target.Name);
+        details.CheckExistingTag(tag, named, tagged, target.Name, namesApp);
         return tagged;
     }
 

@@ -7,8 +7,9 @@ namespace GitEmit.Snapshots;
 /// <summary>A key signs only what its holder chose. So a commit may lend files to a signed one only if a trusted key signed it, or it is adopted by its id.</summary>
 /// <param name="details">Those of the new commit.</param>
 /// <param name="branchRef">The branch whose tip lends.</param>
+/// <param name="label">The app that is being released, if one is known.</param>
 /// <param name="warnings">Gets what the user should hear.</param>
-internal sealed class Lending(CommitDetails details, string branchRef, List<GitEmitDiagnostic> warnings)
+internal sealed class Lending(CommitDetails details, string branchRef, ReleaseLabel? label, List<GitEmitDiagnostic> warnings)
 {
     private const int LongestHostName = 253;
 
@@ -31,7 +32,7 @@ internal sealed class Lending(CommitDetails details, string branchRef, List<GitE
         {
             Release release = await objects.ReadReleaseAsync(asked, id, trust, null, cancellationToken).ConfigureAwait(false);
 
-            // A release that names no branch is from an earlier version, or of no known app. All that can be asked of it is its signature.
+            // A release that names no branch is from an earlier version, or of no known app. Who makes an app of it has to ask for more.
             if (asked is not null && ReleasePurpose.TrailersOf(release.Proof).Branch is not null)
             {
                 await objects.CheckRefAsync(release, asked, trust, cancellationToken).ConfigureAwait(false);
@@ -42,6 +43,25 @@ internal sealed class Lending(CommitDetails details, string branchRef, List<GitE
         catch (GitEmitException exception) when (exception.IsRefusal())
         {
             return exception.Diagnostic;
+        }
+    }
+
+    /// <summary>Whether what a lender says about its apps counts. Adopting a stranger's commit chooses its files, not the names that they go by.</summary>
+    public static bool IsBelieved(Commit lender, CommitDetails details)
+    {
+        if (details.Trust is not { } trust || details.Adopt != lender.Id)
+        {
+            return true;
+        }
+
+        try
+        {
+            SignedObjects.Check(lender.Raw, trust);
+            return true;
+        }
+        catch (GitEmitException exception) when (exception.IsRefusal())
+        {
+            return false;
         }
     }
 
@@ -70,9 +90,11 @@ internal sealed class Lending(CommitDetails details, string branchRef, List<GitE
         }
 
         var asked = new AskedRef(branchRef, tip.Id, null);
-        if (await FindObjectionAsync(objects, tip.Id, asked, details, cancellationToken).ConfigureAwait(false) is not { } objection)
+        GitEmitDiagnostic? objection = await FindObjectionAsync(objects, tip.Id, asked, details, cancellationToken).ConfigureAwait(false)
+            ?? FindOtherApp(tip, borrowed);
+        if (objection is null)
         {
-            return true;
+            return IsBelieved(tip, details);
         }
 
         var refused = new List<string>();
@@ -92,18 +114,6 @@ internal sealed class Lending(CommitDetails details, string branchRef, List<GitE
         return false;
     }
 
-    /// <summary>A signed commit that names no branch may be an earlier version's release, or any other that someone has moved the branch to.</summary>
-    public void WarnIfForNoBranch(Commit tip)
-    {
-        if (details.SigningKey is not null && details.Adopt != tip.Id && ReleaseTrailers.Read(tip.Message).Branch is null)
-        {
-            warnings.Add(new GitEmitDiagnostic(
-                ErrorCode.ReleasedForOtherBranch,
-                $"This release takes files from the commit {tip.Id}, which is signed but does not say which branch it is for. "
-                + $"Check that it was the last release of '{RefNames.Shorten(branchRef)}'. From now on each release says so."));
-        }
-    }
-
     private static async Task<string?> ReadHostNameAsync(IObjectSource objects, TreeFile file, CancellationToken cancellationToken)
     {
         if (file.Mode != EntryMode.File)
@@ -120,6 +130,29 @@ internal sealed class Lending(CommitDetails details, string branchRef, List<GitE
         string host = Encoding.Latin1.GetString(content.ReadAll().Content.Span).TrimEnd('\r', '\n');
         bool isHostName = host.Split('.').All(label => label.Length > 0 && label.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '-'));
         return isHostName ? host : null;
+    }
+
+    /// <summary>
+    /// Servers will run the new commit as this app. The key may have signed much else that the branch can be moved to:
+    /// sources, a folder of no known app, or another app's branch of the same name.
+    /// </summary>
+    private GitEmitDiagnostic? FindOtherApp(Commit tip, BorrowedFiles borrowed)
+    {
+        if (label is null || details.Trust is null || details.Adopt == tip.Id)
+        {
+            return null;
+        }
+
+        IReadOnlyList<ReleaseLabel> apps = ReleaseTrailers.Read(tip.Message).Apps;
+        if (apps.Count == 0)
+        {
+            return new GitEmitDiagnostic(ErrorCode.WrongApp, "It is signed, but does not say which app it is");
+        }
+
+        // Another app may stay beside this one, since the new commit goes on naming it. Nothing of it may pass for this one.
+        bool continuesThisApp = apps.Any(app => app.Folder == label.Folder && app.IsOf(label.App));
+        bool onlyJoins = borrowed.Kept.Count == 0 && apps.All(app => borrowed.Leaves(app.Folder));
+        return continuesThisApp || onlyJoins ? null : new GitEmitDiagnostic(ErrorCode.WrongApp, $"It is {apps[0]}, and has no release of '{label.App}' in this folder");
     }
 
     /// <summary>A Pages host commits the site's domain by itself, unsigned. One host name can run no code, so it stays.</summary>

@@ -16,11 +16,12 @@ internal sealed record ReleaseClaims(string BranchRef, IReadOnlyList<ReleaseLabe
     private string Branch => RefNames.Shorten(BranchRef);
 
     /// <summary>A commit with nothing to say has the message as it was given, and so keeps the id that it always had.</summary>
-    public string AppendTo(string message)
+    public string AppendTo(string message, bool isSigned)
     {
-        // The message may be copied from a stranger's commit, and must not get a release signed for another branch.
-        bool namesOtherBranch = ReleaseTrailers.Read(message).Branch is { } named && named != Branch;
-        bool hasNews = Apps.Count > 0 || PromotedFrom is not null || namesOtherBranch;
+        // The message may be copied from a stranger's commit, and must not get a release signed for an app or a branch.
+        string? named = ReleaseTrailers.Read(message).Branch;
+        bool mustOverrule = named is not null && (isSigned || named != Branch);
+        bool hasNews = Apps.Count > 0 || PromotedFrom is not null || mustOverrule;
         return hasNews ? new ReleaseTrailers(Branch, PromotedFrom, Apps).AppendTo(message) : message;
     }
 
@@ -43,18 +44,27 @@ internal sealed record ReleaseClaims(string BranchRef, IReadOnlyList<ReleaseLabe
         return Apps.All(app => said.Any(other => other.Folder == app.Folder && other.ToString() == app.ToString()));
     }
 
-    /// <param name="commit">The new commit.</param>
-    /// <param name="tip">The one that it takes over from.</param>
-    public IEnumerable<GitEmitDiagnostic> FindWarnings(Commit commit, Commit? tip)
+    /// <summary>Each app that takes the folder of another one.</summary>
+    public IEnumerable<(ReleaseLabel Now, ReleaseLabel Old)> FindReplaced(Commit? tip)
     {
         foreach (ReleaseLabel old in tip is null ? [] : ReleaseTrailers.Read(tip.Message).Apps)
         {
             if (Apps.FirstOrDefault(app => app.Folder == old.Folder) is { } now && !now.IsOf(old.App))
             {
-                yield return new GitEmitDiagnostic(
-                    ErrorCode.ReplacesOtherApp,
-                    $"{now} replaces {old}, which is another app, on the branch '{Branch}'. If both are meant to run, give each a branch or a prefix of its own.");
+                yield return (now, old);
             }
+        }
+    }
+
+    /// <param name="commit">The new commit.</param>
+    /// <param name="tip">The one that it takes over from.</param>
+    public IEnumerable<GitEmitDiagnostic> FindWarnings(Commit commit, Commit? tip)
+    {
+        foreach ((ReleaseLabel now, ReleaseLabel old) in FindReplaced(tip))
+        {
+            yield return new GitEmitDiagnostic(
+                ErrorCode.ReplacesOtherApp,
+                $"{now} replaces {old}, which is another app, on the branch '{Branch}'. If both are meant to run, give each a branch or a prefix of its own.");
         }
 
         if (ReleaseProof.IsInFuture(commit.Committer.When) && SignedObjects.IsSigned(commit.Raw))

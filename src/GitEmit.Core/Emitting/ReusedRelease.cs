@@ -1,3 +1,4 @@
+using System.Globalization;
 using GitEmit.Objects;
 using GitEmit.Storage;
 using GitEmit.Verification;
@@ -19,7 +20,13 @@ internal static class ReusedRelease
     public static async Task<Commit> ResolveAsync(IRepositorySource source, IObjectSource trees, string revision, CommitDetails details, CancellationToken cancellationToken)
     {
         (ObjectId id, AskedRef? asked, Commit commit) = await FindAsync(source, revision, cancellationToken).ConfigureAwait(false);
-        if (await Lending.FindObjectionAsync(source.Objects, id, asked, details, cancellationToken).ConfigureAwait(false) is { } objection)
+        GitEmitDiagnostic? objection = await Lending.FindObjectionAsync(source.Objects, id, asked, details, cancellationToken).ConfigureAwait(false);
+        if (objection is null && asked is not null && details.Adopt != commit.Id)
+        {
+            objection = await FindUntrustedStepAsync(source, revision.Trim(), asked, details, cancellationToken).ConfigureAwait(false);
+        }
+
+        if (objection is not null)
         {
             string files = await DescribeAsync(source, trees, commit, details, cancellationToken).ConfigureAwait(false);
             throw Lending.Refuse(commit.Id, objection, files);
@@ -45,6 +52,11 @@ internal static class ReusedRelease
     public static ReleaseClaims ClaimsFor(string branchRef, Commit source, CommitDetails details)
     {
         IReadOnlyList<ReleaseLabel> apps = ReleaseTrailers.Read(source.Message).Apps;
+        if (!Lending.IsBelieved(source, details))
+        {
+            apps = [.. apps.Where(app => details.Release is { } chosen && app.IsOf(chosen.App))];
+        }
+
         if (details.Release is { } named && !apps.Any(app => app.IsOf(named.App)))
         {
             if (apps.Count > 0)
@@ -57,6 +69,19 @@ internal static class ReusedRelease
         }
 
         return new ReleaseClaims(branchRef, apps) { Subject = apps.Count > 0 ? apps[0].ToString() : null };
+    }
+
+    /// <exception cref="GitEmitException">The branch has another app, and the caller has not named the one that is to replace it.</exception>
+    public static void CheckReplacement(ReleaseClaims claims, Commit? tip, CommitDetails details)
+    {
+        foreach ((ReleaseLabel now, ReleaseLabel old) in claims.FindReplaced(tip))
+        {
+            if (details.Release is not { } named || !now.IsOf(named.App))
+            {
+                throw new GitEmitException(
+                    ErrorCode.WrongApp, $"{now} would replace {old}, which is another app, so nothing was changed. If that is meant, name the new app with --app.");
+            }
+        }
     }
 
     /// <summary>A warning if the seal at the tree's root lists other files than the tree has.</summary>
@@ -77,6 +102,38 @@ internal static class ReusedRelease
         }
 
         return paths.Count == 0 ? null : FoundSeal.Contradicted($"The folder in the commit {commit.Id}", paths);
+    }
+
+    /// <summary>Whoever makes a commit chooses its parents. So <c>live~2</c> is the user's choice only if every commit on the way is trusted.</summary>
+    private static async Task<GitEmitDiagnostic?> FindUntrustedStepAsync(
+        IRepositorySource source, string revision, AskedRef asked, CommitDetails details, CancellationToken cancellationToken)
+    {
+        ObjectId current = asked.Id;
+        foreach (string step in details.Trust is null ? [] : SingleSteps(revision))
+        {
+            AskedRef? through = current == asked.Id ? asked : null;
+            if (await Lending.FindObjectionAsync(source.Objects, current, through, details, cancellationToken).ConfigureAwait(false) is { } objection)
+            {
+                return objection with { Message = $"The way to it from '{RefNames.Shorten(asked.Name)}' is not: {objection.Message}" };
+            }
+
+            current = await source.ResolveAsync(current + step, cancellationToken).ConfigureAwait(false);
+        }
+
+        return null;
+    }
+
+    /// <summary>The steps of a revision that is known to resolve, with <c>~3</c> as three.</summary>
+    private static IEnumerable<string> SingleSteps(string revision)
+    {
+        foreach (string step in revision.Replace("~", " ~", StringComparison.Ordinal).Replace("^", " ^", StringComparison.Ordinal).Split(' ').Skip(1))
+        {
+            int count = step is ['~', _, ..] ? int.Parse(step.AsSpan(1), CultureInfo.InvariantCulture) : 1;
+            for (int i = 0; i < count; i++)
+            {
+                yield return step[0] == '~' ? "~1" : step;
+            }
+        }
     }
 
     /// <summary>What is worth a look in an untrusted commit: how it differs from the last one before it that is trusted.</summary>

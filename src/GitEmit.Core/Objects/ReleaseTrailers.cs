@@ -58,6 +58,12 @@ internal sealed record ReleaseTrailers(string? Branch, ObjectId? PromotedFrom, I
             }
         }
 
+        // Every release names its branch. Lines without one are only part of someone's message.
+        if (branch is null)
+        {
+            return None;
+        }
+
         return new(branch, promotedFrom, apps.ConvertAll(app => app with { Branch = branch, PromotedFrom = promotedFrom }));
     }
 
@@ -104,6 +110,12 @@ internal sealed record ReleaseTrailers(string? Branch, ObjectId? PromotedFrom, I
             throw new GitEmitException(
                 ErrorCode.InvalidValue,
                 $"The release's {key.ToLowerInvariant()} '{GitText.Printable(trimmed)}' holds a line break or another control character. Remove it.");
+        }
+
+        // Reading drops the spaces around a value, which would make this another branch or folder.
+        if (key is "Branch" or "Folder" && trimmed != value)
+        {
+            throw new GitEmitException(ErrorCode.InvalidValue, $"The release's {key.ToLowerInvariant()} '{value}' starts or ends with a space. Remove it.");
         }
 
         text.Append(Prefix).Append(key).Append(": ").Append(trimmed).Append('\n');

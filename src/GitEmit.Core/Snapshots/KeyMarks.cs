@@ -6,7 +6,7 @@ namespace GitEmit.Snapshots;
 /// <summary>Finds private keys among files. Hashing takes a first look, while it has the bytes anyway, so that no other file is read twice.</summary>
 internal static class KeyMarks
 {
-    private const int LargestKeyFile = 64 << 10;
+    private const int LargestKeyFile = 256 << 10;
     private const string PemMark = "PRIVATE KEY-----";
     private const string PuttyMark = "PuTTY-User-Key-File-";
 

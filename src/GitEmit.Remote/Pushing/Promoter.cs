@@ -94,6 +94,8 @@ internal sealed class Promoter(RemoteEndpoint endpoint, PromoteOptions options)
                 $"'{RefNames.Shorten(BranchRef)}' in {Context.Peer} has signed releases, and its servers would refuse an unsigned one, so nothing was changed. Give the signing key.");
         }
 
+        ReusedRelease.CheckReplacement(claims, tip, Details);
+
         // A dry run must leave no signed release behind, not even in memory, and needs no touch of a token.
         CommitDetails details = options.DryRun ? Details with { SigningKey = null } : Details;
         return details.CreateCommit(source.TreeId, tip is null ? [] : [tip.Id], history: true, claims);

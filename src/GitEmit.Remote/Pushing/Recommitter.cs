@@ -46,6 +46,8 @@ internal sealed class Recommitter(RemoteEndpoint endpoint, string branch, Commit
         }
 
         ReleaseClaims claims = ReusedRelease.ClaimsFor(BranchRef, parents[0], details);
+        Commit? replaced = parents.Find(parent => parent.Id == tip);
+        ReusedRelease.CheckReplacement(claims, replaced, details);
         Commit commit = details.CreateCommit(parents[0].TreeId, parents.Select(parent => parent.Id), history: true, claims);
         GitEmitDiagnostic? outdated = await endpoint.CheckSealAsync(parents[0], cancellationToken).ConfigureAwait(false);
         if (!await target.TryUpdateAsync(Context, new RefUpdate(BranchRef, tip, commit.Id), TreeReuse.PackOf(commit), cancellationToken).ConfigureAwait(false))
@@ -53,7 +55,7 @@ internal sealed class Recommitter(RemoteEndpoint endpoint, string branch, Commit
             return null;
         }
 
-        foreach (GitEmitDiagnostic warning in claims.FindWarnings(commit, parents.Find(parent => parent.Id == tip)).Append(outdated).OfType<GitEmitDiagnostic>())
+        foreach (GitEmitDiagnostic warning in claims.FindWarnings(commit, replaced).Append(outdated).OfType<GitEmitDiagnostic>())
         {
             Context.Options.ShowWarning?.Invoke(warning);
         }

@@ -8,7 +8,7 @@ namespace GitEmit.AspNetCore.Tests.Cli;
 
 public sealed class ServePushTests : IDisposable
 {
-    private const string Token = "s3cret:t0ken-\u00e4";
+    private const string Token = "s3cret:t0ken-\u00e4-that-is-long";
 
     private readonly TempFolder _temp = new();
 

@@ -16,7 +16,8 @@ public sealed class PushRuleTests
         host.ExpectRefusal("Deleting a ref", ":v0");
         host.ExpectRefusal("Moving a tag", "+main~1:refs/tags/light5");
         host.ExpectRefusal("the name of a branch", "main~1:refs/tags/main");
-        Assert.Equal(5, host.App.Metric("gitemit.repository.pushed_refs refused"));
+        host.ExpectRefusal("the name of a tag", "main~1:refs/heads/v0");
+        Assert.Equal(6, host.App.Metric("gitemit.repository.pushed_refs refused"));
     }
 
     [Fact]

@@ -39,7 +39,7 @@ public abstract class SigningTest : IDisposable
     private protected Release Resolve(string revision, ITrustedSigners signers)
     {
         using Repository repository = Repository.Open(Repo);
-        return repository.ResolveReleaseAsync(revision, signers, default).AsTask().GetAwaiter().GetResult();
+        return repository.ResolveReleaseAsync(revision, signers, null, default).AsTask().GetAwaiter().GetResult();
     }
 
     protected string RunGit(params string[] arguments) => Git.Run(Repo, arguments);

@@ -8,6 +8,9 @@ namespace GitEmit.Storage;
 /// <param name="Shadow">Another ref that git would have taken.</param>
 internal sealed record AskedRef(string Name, ObjectId Id, string? Shadow)
 {
+    /// <summary>Whether the user named no branch, so that the repository chose it.</summary>
+    public bool IsDefault { get; init; }
+
     /// <summary>Set if the name means two refs.</summary>
     public GitEmitDiagnostic? Warning => Shadow is null ? null : new(
         ErrorCode.AmbiguousRef,
@@ -31,7 +34,7 @@ internal sealed record AskedRef(string Name, ObjectId Id, string? Shadow)
 
         if (found.Name == RefNames.Head)
         {
-            return new AskedRef(refs.HeadTarget ?? RefNames.Head, found.Id, null);
+            return new AskedRef(refs.HeadTarget ?? RefNames.Head, found.Id, null) { IsDefault = true };
         }
 
         // A full name means itself, or a branch named refs/tags/v1 would take that tag's place.

@@ -18,7 +18,8 @@ internal static class ReleasePurpose
     public static void CheckApp(IReadOnlyList<GitObject> proof, ObjectId tree, string app)
     {
         List<ReleaseLabel> apps = AppsAt(proof, tree);
-        if (apps.Exists(label => label.IsOf(app)))
+        ReleaseLabel? other = apps.Find(label => !label.IsOf(app));
+        if (apps.Count > 0 && other is null)
         {
             return;
         }
@@ -27,7 +28,7 @@ internal static class ReleasePurpose
         string name = GitText.Printable(app);
         throw new GitEmitException(ErrorCode.WrongApp, apps.Count == 0
             ? $"{subject} does not say which app these files are, so it does not count as '{name}'. Release it again under that name."
-            : $"{subject} is {apps[0]}, not '{name}'. Check the address, the ref and the app's name, and who moved the ref.");
+            : $"{subject} is {other}, not '{name}'. Check the address, the ref and the app's name, and who moved the ref.");
     }
 
     /// <summary>A commit counts on the branch that it names. A tag counts if it was signed under its name, since anybody can make a tag.</summary>
@@ -84,18 +85,13 @@ internal static class ReleasePurpose
 
     private static GitObject? CommitOf(IReadOnlyList<GitObject> proof) => proof.FirstOrDefault(item => item.Type == ObjectType.Commit);
 
-    /// <summary>The app in whose folder the tree lies, and then those that lie in the tree.</summary>
+    /// <summary>The app in whose folder the tree lies, or else all those that lie in the tree.</summary>
     private static List<ReleaseLabel> AppsAt(IReadOnlyList<GitObject> proof, ObjectId tree)
     {
         List<Tree> above = [.. proof.Where(item => item.Type == ObjectType.Tree).Select(Tree.Parse)];
         List<ReleaseLabel> onTheWay = [.. TrailersOf(proof).Apps.Where(app => IsOnTheWay(NamesOf(app), above, tree))];
-        List<ReleaseLabel> apps = onTheWay.FindAll(app => NamesOf(app).Length > above.Count);
-        if (onTheWay.Except(apps).MaxBy(app => NamesOf(app).Length) is { } around)
-        {
-            apps.Insert(0, around);
-        }
-
-        return apps;
+        ReleaseLabel? around = onTheWay.Where(app => NamesOf(app).Length <= above.Count).MaxBy(app => NamesOf(app).Length);
+        return around is null ? onTheWay : [around];
     }
 
     /// <summary>A proof holds no path, so an app's folder is compared with it by the ids that its names lead to.</summary>

@@ -5,10 +5,6 @@ namespace GitEmit.Storage;
 /// <summary>The one way from a revision to a tree that is going to be used, so that no caller can forget the signature.</summary>
 internal static class Releases
 {
-    /// <inheritdoc cref="ResolveReleaseAsync(IRepositorySource, string?, ITrustedSigners?, string?, CancellationToken)"/>
-    public static ValueTask<Release> ResolveReleaseAsync(this IRepositorySource source, string? revision, ITrustedSigners? signers, CancellationToken cancellationToken) =>
-        source.ResolveReleaseAsync(revision, signers, app: null, cancellationToken);
-
     /// <param name="source">The repository.</param>
     /// <param name="revision">What the user asked for; null for <c>HEAD</c>.</param>
     /// <param name="signers">Null to check no signature.</param>
@@ -69,6 +65,14 @@ internal static class Releases
     /// <exception cref="GitEmitException">The release was not made for the ref through which it was found.</exception>
     public static async ValueTask CheckRefAsync(this IObjectSource objects, Release release, AskedRef asked, ITrustedSigners? signers, CancellationToken cancellationToken)
     {
+        // Whoever can move HEAD would choose among all the branches that were ever signed for.
+        if (signers is not null && asked.IsDefault && RefNames.IsBranch(asked.Name) && asked.Name != RefNames.BranchPrefix + "main")
+        {
+            throw new GitEmitException(
+                ErrorCode.WrongBranch,
+                $"No branch was named, and the repository's default one is '{RefNames.Shorten(asked.Name)}', which no signature vouches for. Name the branch; only 'main' goes without saying.");
+        }
+
         GitObject? named = RefNames.IsTag(asked.Name) ? await objects.ReadAsync(asked.Id, cancellationToken).ConfigureAwait(false) : null;
         ReleasePurpose.CheckRef(release.Proof, asked.Name, named, signers);
     }
