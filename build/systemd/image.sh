@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 base=artifacts/systemd/base
-packages=systemd-sysv,udev,dbus,sudo,procps,curl,nginx-light,linux-image-cloud-amd64,libssl3,libstdc++6,libicu72
+packages=systemd-sysv,udev,dbus,sudo,procps,curl,nginx-light,openssh-server,linux-image-cloud-amd64,libssl3,libstdc++6,libicu72
 [ "$(cat "$base.packages" 2> /dev/null)" != "$packages" ] || exit 0
 
 rm -rf --one-file-system "$base" "$base.packages"

@@ -1,9 +1,9 @@
+using System.Runtime.CompilerServices;
 using GitEmit.Deploy.Releases;
 using GitEmit.Deploy.Runs;
 using GitEmit.Deploy.Settings;
 using GitEmit.Deploy.State;
 using GitEmit.Remote;
-using GitEmit.Storage;
 
 namespace GitEmit.Deploy;
 
@@ -31,12 +31,27 @@ public sealed class DeployRoot(string path)
     /// <param name="options">Which release, and the steps around the switch.</param>
     /// <param name="cancellationToken">Stops the work, and brings the previous release back.</param>
     /// <exception cref="GitEmitException">A step failed, and the previous release is current.</exception>
-    public Task<DeployResult> DeployAsync(string source, DeployOptions? options = null, CancellationToken cancellationToken = default) => GuardAsync(async () =>
+    public async Task<DeployResult> DeployAsync(string source, DeployOptions? options = null, CancellationToken cancellationToken = default)
     {
         DeployOptions given = Validated(options);
-        using var run = new DeployRun(_folder, given, RunKind.Deploy, cancellationToken);
-        return (await run.RunAsync(() => RemoteRepository.OpenAsync(source, given.Remote, cancellationToken)).ConfigureAwait(false))!;
-    });
+        var notifier = new Notifier(_folder, given.Notify, warning => given.OnWaiting?.Invoke($"warning {warning}"));
+        await using ConfiguredAsyncDisposable notifying = notifier.ConfigureAwait(false);
+        try
+        {
+            DeployResult result = await GuardAsync(async () =>
+            {
+                using var run = new DeployRun(_folder, given, RunKind.Deploy, cancellationToken);
+                return (await run.RunAsync(() => RemoteRepository.OpenAsync(source, given.Remote, cancellationToken)).ConfigureAwait(false))!;
+            }).ConfigureAwait(false);
+            notifier.Tell(FollowEvents.Of(result));
+            return result;
+        }
+        catch (GitEmitException failure)
+        {
+            notifier.Tell(FollowEvents.Of(failure));
+            throw;
+        }
+    }
 
     /// <summary>Checks a kept release and makes it current again. It needs no remote, and a follower leaves it so until the ref moves.</summary>
     /// <param name="to">A kept release's version, the start of its id or of its sources', its folder's name, or its annotated tag; by default the previous release.</param>
@@ -74,11 +89,7 @@ public sealed class DeployRoot(string path)
         using var follower = new Follower(_folder, source, Validated(options), report);
         try
         {
-            while (true)
-            {
-                await follower.PollAsync(cancellationToken).ConfigureAwait(false);
-                await Task.Delay(interval, cancellationToken).ConfigureAwait(false);
-            }
+            await follower.RunAsync(interval, cancellationToken).ConfigureAwait(false);
         }
         catch (OperationCanceledException) when (cancellationToken.IsCancellationRequested)
         {
@@ -86,24 +97,9 @@ public sealed class DeployRoot(string path)
         }
     }
 
-    /// <summary>The first half of a deploy, which downloads and checks. <see cref="DeployRun.SwitchAsync"/> is the second, and disposing gives it up.</summary>
-    /// <param name="source">It stays the caller's, and has to be open until the switch is done.</param>
-    /// <param name="options">Which release, and the steps around the switch.</param>
-    /// <param name="cancellationToken">Stops both halves.</param>
-    internal async Task<DeployRun> PrepareAsync(IRepositorySource source, DeployOptions? options, CancellationToken cancellationToken)
-    {
-        var run = new DeployRun(_folder, Validated(options), RunKind.Deploy, cancellationToken);
-        try
-        {
-            await run.PrepareAsync(source).ConfigureAwait(false);
-            return run;
-        }
-        catch
-        {
-            run.Dispose();
-            throw;
-        }
-    }
+    /// <summary>The source that the root's settings name.</summary>
+    internal string GetSource() => ReadSettings().Source ?? throw new GitEmitException(
+        ErrorCode.InvalidValue, $"There is no 'source' in '{_folder.SettingsPath}'. Give both SOURCE and ROOT, or put it there.");
 
     /// <summary>The options over the root's settings. A bad value shows here, before anything is written.</summary>
     internal DeployOptions Validated(DeployOptions? options)

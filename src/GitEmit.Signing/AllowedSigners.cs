@@ -13,6 +13,7 @@ public sealed class AllowedSigners : ITrustedSigners
 
     private AllowedSigners(string text, string? path)
     {
+        Text = text;
         _place = path is null ? "the list of signers" : $"'{path}'";
         string subject = path is null ? "The list of signers" : $"The signers file '{path}'";
         if (text.Contains("PRIVATE KEY-----", StringComparison.Ordinal) || text.StartsWith("PuTTY-User-Key-File-", StringComparison.Ordinal))
@@ -36,6 +37,9 @@ public sealed class AllowedSigners : ITrustedSigners
             throw new GitEmitException(ErrorCode.InvalidSigners, $"{subject} holds no key, so nothing could be accepted. Add a line such as: release@example.com ssh-ed25519 AAAA...");
         }
     }
+
+    /// <summary>The list as it was read, for a check on another machine.</summary>
+    internal string Text { get; }
 
     /// <summary>Reads the file once. A later change to it takes another call.</summary>
     /// <exception cref="GitEmitException">The file is missing, empty or malformed, or uses an option that is not supported.</exception>

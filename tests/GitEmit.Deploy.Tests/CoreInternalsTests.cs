@@ -16,7 +16,7 @@ public sealed class CoreInternalsTests
         "AskedRef", "ObjectSignature", "Refusals", "Release", "ReleasePurpose", "Releases", "SignedObjects",
 
         // Files, names and text
-        "ChildSecrets", "EntryNames", "FileSystem", "FolderAccess", "GitText", "Libc", "ManifestText", "RealPaths", "RefNames", "RelativePaths", "SmallFiles",
-        "Suggestions", "UnixStatus", "UserInput", "WindowsNames", "WriterLock",
+        "ChildSecrets", "EntryNames", "FileSystem", "FolderAccess", "GitText", "Libc", "ManifestText", "ReadOnlyStream", "RealPaths", "RefNames",
+        "RelativePaths", "RepositoryLayout", "SafeText", "SmallFiles", "Suggestions", "UnixStatus", "UserInput", "WindowsNames", "WriterLock",
     ]);
 }

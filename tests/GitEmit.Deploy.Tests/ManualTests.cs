@@ -17,7 +17,7 @@ public sealed class ManualTests : ServerTest
         Command tool = Command.GitEmit();
         string gitemit = $"gitemit() {{ '{tool.Program}' {string.Concat(tool.Arguments.Select(argument => $"'{argument}'"))} \"$@\"; }}";
 
-        Shell($"chmod +x bin/systemctl; PATH=$PWD/bin:$PATH; {gitemit}\n{string.Concat(Blocks("sh")).Replace(" /srv/", " srv/")}");
+        Shell($"chmod +x bin/systemctl; PATH=$PWD/bin:$PATH; {gitemit}\n{string.Concat(Manual.Blocks("deploy.md", "sh")).Replace(" /srv/", " srv/")}");
 
         Assert.Equal(("1", "1", "1 true"), (Read("app/current/version"), Read("site/version"), Assert.Single(Notes)));
     }
@@ -25,11 +25,8 @@ public sealed class ManualTests : ServerTest
     [Fact]
     public void The_settings_are_valid()
     {
-        RootSettings settings = Settings.SettingsFormat.Read(Encoding.UTF8.GetBytes(Assert.Single(Blocks("jsonc"))), Root.Folder);
+        RootSettings settings = Settings.SettingsFormat.Read(Encoding.UTF8.GetBytes(Assert.Single(Manual.Blocks("deploy.md", "jsonc"))), Root.Folder);
 
         Assert.Equal("live", settings.Options.Revision);
     }
-
-    private static IEnumerable<string> Blocks(string language) =>
-        File.ReadAllText(Path.Join(Prerequisite.RepositoryRoot, "docs/deploy.md")).Split($"```{language}\n")[1..].Select(block => block.Split("```")[0]);
 }

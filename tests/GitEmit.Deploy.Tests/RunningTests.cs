@@ -110,10 +110,10 @@ public sealed class RunningTests : ServerTest
         Release("version=2");
         using var source = Repository.Open(Repo);
 
-        (await Root.PrepareAsync(source, null, default)).Dispose();
+        (await PrepareAsync(source)).Dispose();
         Assert.Single(KeptFolders);
 
-        using DeployRun run = await Root.PrepareAsync(source, null, default);
+        using DeployRun run = await PrepareAsync(source);
         Assert.Equal(("1", 2), (Live(), KeptFolders.Length));
         Release("version=3");
         await run.SwitchAsync();
@@ -125,7 +125,7 @@ public sealed class RunningTests : ServerTest
     {
         await DeployVersionsAsync(2);
         using var source = Repository.Open(Repo);
-        using DeployRun run = await Root.PrepareAsync(source, null, default);
+        using DeployRun run = await PrepareAsync(source);
 
         await Root.RollbackAsync();
 
@@ -224,5 +224,12 @@ public sealed class RunningTests : ServerTest
             Release($"version={version}");
             await DeployAsync();
         }
+    }
+
+    private async Task<DeployRun> PrepareAsync(Repository source)
+    {
+        var run = new DeployRun(Root.Folder, new DeployOptions(), State.RunKind.Deploy, default);
+        await run.PrepareAsync(source);
+        return run;
     }
 }

@@ -107,6 +107,12 @@ expect "$(cat "$odd/shared/out/seen")" "$text"
 expect "$(page)" '1.0.0 guest'
 ok 'a second app shares the machine, and its text stayed text'
 
+. over-ssh.sh
+touch worker/by-ssh
+gitemit emit worker --repo worker.git > /dev/null
+over_ssh worker.git "$odd" odd--n--one-deploy
+ok 'a release went live over ssh, its migration ran as the app, and it was rolled back'
+
 on_trial() { pgrep --uid odd--n--one --full 'sleep 777' > /dev/null; }
 trial_is_gone() { ! on_trial; }
 touch worker/more

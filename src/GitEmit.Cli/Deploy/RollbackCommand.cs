@@ -1,5 +1,7 @@
 using System.CommandLine;
 using GitEmit.Deploy;
+using GitEmit.Deploy.Fleet;
+using GitEmit.Deploy.Fleet.Sessions;
 
 namespace GitEmit.Cli.Deploy;
 
@@ -11,16 +13,25 @@ internal static class RollbackCommand
         "rollback",
         "Check a kept release, and make it current again. It needs no remote.",
         "gitemit rollback /srv/app --after 'systemctl restart app'",
-        "gitemit rollback /srv/app --to 1.2.0 --check http://localhost:5000/health")
+        "gitemit rollback /srv/app --to 1.2.0 --check http://localhost:5000/health",
+        "gitemit rollback web1:/srv/shop web2:/srv/shop")
     {
-        RootOptions.Root, To, RootOptions.After, RootOptions.Check, RootOptions.CheckHost, RootOptions.CheckTimeout,
+        FleetOptions.Roots, To, RootOptions.After, RootOptions.Check, RootOptions.CheckHost, RootOptions.CheckTimeout,
         SigningOptions.Signers, SigningOptions.App, RootOptions.SharedForCheck,
     }.StoppingByItself().Runs(RunAsync);
 
     private static async Task<ExitCode> RunAsync(Invocation invocation)
     {
-        DeployRoot root = invocation.GetRoot();
+        List<RootAddress> roots = invocation.GetRoots();
         string? to = CommonOptions.NotBlank(invocation.Get(To), To);
-        return invocation.Show(await root.RollbackAsync(to, invocation.GetDeployOptions(root), invocation.CancellationToken));
+        if (roots.AsOneHere() is { } root)
+        {
+            return invocation.Show(await root.RollbackAsync(to, invocation.GetDeployOptions(root), invocation.CancellationToken));
+        }
+
+        RootRequest request = invocation.GetRequest() with { To = to };
+        FleetRun run = FleetLog.CreateRun(invocation, roots, request);
+        await run.RollBackAsync();
+        return FleetResult.Show(invocation, run, request.Options);
     }
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using GitEmit.Deploy;
+using GitEmit.Deploy.Fleet;
 using GitEmit.Deploy.Settings;
 
 namespace GitEmit.Cli.Deploy;
@@ -8,7 +9,6 @@ namespace GitEmit.Cli.Deploy;
 /// <summary>What <c>deploy</c>, <c>rollback</c>, <c>status</c> and <c>setup</c> share.</summary>
 internal static class RootOptions
 {
-    public static readonly Argument<string> Root = new("ROOT") { Description = "The folder that holds current, releases, shared and gitemit.json." };
     public static readonly Option<string> After = CommonOptions.Text("--after", "CMD", "A shell command to run once a release is current, such as a restart of the service.");
     public static readonly Option<string[]> SharedForCheck = new("--shared") { HelpName = "PATH", Description = "With --signers: a path that the deploy shared. May be repeated." };
     public static readonly Option<string[]> Shared = new("--shared")
@@ -26,23 +26,27 @@ internal static class RootOptions
     public static readonly Option<string> CheckTimeout = CommonOptions.Text("--check-timeout", "SECONDS", "How long --check and --try may each take to succeed. Default: 30.");
     public static readonly Option<string> Releases = CommonOptions.Text("--releases", "N", "How many releases to keep; the current and the previous one always stay. Default: 5.");
     public static readonly Option<string> Follow = CommonOptions.Text("--follow", "SECONDS", "Keep running, look at the ref this often, and deploy when it moves.");
+    public static readonly Option<string> VerifyEvery = CommonOptions.Text("--verify-every", "SECONDS", "While following, check the live folder this often, and report drift.");
+    public static readonly Option<string> Notify = CommonOptions.Text(
+        "--notify", "CMD", "A shell command that gets each deploy, failure, refusal, outage and drift as a line of JSON on standard input.");
 
     /// <summary>The parser cannot leave out the first of two arguments, so it fills this one first, and <see cref="GetSourceAndRoot"/> sorts them out.</summary>
     public static readonly Argument<string> First = CommonOptions.Optional("SOURCE", "A repository's path, a bundle, or a URL. Default: 'source' in ROOT/gitemit.json.");
-    public static readonly Argument<string> Second = CommonOptions.Optional("ROOT", Root.Description!);
+    public static readonly Argument<string> Second = CommonOptions.Optional("ROOT", "The folder that holds current, releases, shared and gitemit.json.");
 
-    public static DeployRoot GetRoot(this Invocation invocation) => new(invocation.GetPath(Root));
+    public static string GetFirst(this Invocation invocation) =>
+        invocation.Get(First) ?? throw new GitEmitException(ErrorCode.InvalidValue, "ROOT is missing. Give the server's folder, such as /srv/app.");
 
     /// <summary>Reads <c>[SOURCE] ROOT</c>.</summary>
     public static (string? Source, DeployRoot Root) GetSourceAndRoot(this Invocation invocation)
     {
-        string first = invocation.Get(First) ?? throw new GitEmitException(ErrorCode.InvalidValue, "ROOT is missing. Give the server's folder, such as /srv/app.");
+        string first = invocation.GetFirst();
         if (invocation.Get(Second) is not { } second)
         {
-            return (null, new DeployRoot(UserInput.FullPath(first, Root.Name)));
+            return (null, ToRootHere(first));
         }
 
-        return (OptionText.ToSource(first, First.Name), new DeployRoot(UserInput.FullPath(second, Root.Name)));
+        return (OptionText.ToSource(first, First.Name), ToRootHere(second));
     }
 
     /// <summary>What the command line says, and no more. An option that the command lacks counts as not given.</summary>
@@ -59,6 +63,8 @@ internal static class RootOptions
             After = invocation.GetCommand(After),
             Check = invocation.Get(Check) is { } address ? OptionText.ToAddress(address, Check.Name) : null,
             CheckHost = invocation.Get(CheckHost) is { } host ? OptionText.ToHost(host, CheckHost.Name) : null,
+            Notify = invocation.GetCommand(Notify),
+            VerifyEvery = invocation.GetSeconds(VerifyEvery),
             Progress = invocation.Progress,
             OnWaiting = invocation.Note,
         };
@@ -99,20 +105,7 @@ internal static class RootOptions
 
     public static string? GetCommand(this Invocation invocation, Option<string> option) => CommonOptions.NotBlank(invocation.Get(option), option);
 
-    /// <summary>Writes <c>commit</c>, <c>tree</c>, <c>release</c>, <c>since</c>, <c>signer</c>, <c>app</c>, <c>version</c> and <c>sourceCommit</c>.</summary>
-    public static void WriteRelease(this Utf8JsonWriter json, KeptRelease? release)
-    {
-        json.WriteId("commit", release?.CommitId);
-        json.WriteId("tree", release?.TreeId);
-        json.WriteString("release", release?.Name);
-        json.WriteString("since", release is null ? null : Times.Print(release.Since));
-        json.WriteString("signer", release?.Signer?.Name);
-        json.WriteString("app", release?.Label?.App);
-        json.WriteString("version", release?.Label?.Version);
-        json.WriteString("sourceCommit", release?.Label?.SourceCommit);
-    }
-
-    public static ExitCode Show(this Invocation invocation, DeployResult result)
+    public static ExitCode Show(this Invocation invocation, DeployResult result, string label = "")
     {
         invocation.Warn(result.Warnings);
         if (invocation.Json)
@@ -127,9 +120,20 @@ internal static class RootOptions
         }
         else
         {
-            invocation.WriteLine(result.ToString());
+            invocation.WriteLine(label + result);
         }
 
         return ExitCode.Done;
+    }
+
+    private static DeployRoot ToRootHere(string text)
+    {
+        var address = RootAddress.Parse(text);
+        if (address.Url is not null)
+        {
+            throw new GitEmitException(ErrorCode.InvalidValue, $"'{address.Name}' is on another machine. Run this command there.");
+        }
+
+        return new DeployRoot(address.Path);
     }
 }

@@ -29,7 +29,7 @@ internal static class SetupCommand
     {
         RootOptions.First, RootOptions.Second, Run, Listen, DryRun, CommonOptions.Revision, RootOptions.Shared, SigningOptions.Signers, SigningOptions.App,
         RootOptions.Before, RootOptions.Try, RootOptions.After, RootOptions.Check, RootOptions.CheckHost, RootOptions.CheckTimeout,
-        RootOptions.Releases, RootOptions.Follow,
+        RootOptions.Releases, RootOptions.Follow, RootOptions.Notify, RootOptions.VerifyEvery,
     }.Runs(SetUp);
 
     private static ExitCode SetUp(Invocation invocation)

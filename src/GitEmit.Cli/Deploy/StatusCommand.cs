@@ -1,6 +1,7 @@
 using System.Text.Json;
 using GitEmit.Deploy;
-using GitEmit.Verification;
+using GitEmit.Deploy.Fleet;
+using GitEmit.Deploy.Fleet.Sessions;
 
 namespace GitEmit.Cli.Deploy;
 
@@ -8,41 +9,51 @@ internal static class StatusCommand
 {
     public static ToolCommand Create() => new ToolCommand(
         "status",
-        "Say which release is current, and check it. Exit code 1 if it has drifted, or is down.",
+        "Say which release is current, and check it. Exit code 1 if it has drifted or is down, or if the roots differ.",
         "gitemit status /srv/app",
+        "gitemit status web1:/srv/shop web2:/srv/shop",
         "gitemit status /srv/app --signers /etc/app/signers --shared logs/ --json")
     {
-        RootOptions.Root, SigningOptions.Signers, SigningOptions.App, RootOptions.SharedForCheck, RootOptions.Check, RootOptions.CheckHost,
-    }.Runs(Run);
+        FleetOptions.Roots, SigningOptions.Signers, SigningOptions.App, RootOptions.SharedForCheck, RootOptions.Check, RootOptions.CheckHost,
+    }.Runs(RunAsync);
 
-    private static ExitCode Run(Invocation invocation)
+    private static async Task<ExitCode> RunAsync(Invocation invocation)
     {
-        DeployRoot root = invocation.GetRoot();
-        DeployOptions options = invocation.GetDeployOptions(root);
-        DeployStatus status = root.GetStatus(options, invocation.CancellationToken);
+        List<RootAddress> roots = invocation.GetRoots();
+        if (roots.AsOneHere() is { } root)
+        {
+            DeployOptions options = invocation.GetDeployOptions(root);
+            return Show(invocation, RootStatus.Of(root.GetStatus(options, invocation.CancellationToken), options));
+        }
 
-        // With signers, the deploy's own note of who signed counts for nothing.
-        KeptRelease? current = options.Signers is null || status.Current is null ? status.Current : status.Current with { Signer = status.Report.Signer };
+        FleetRun run = FleetLog.CreateRun(invocation, roots, invocation.GetRequest());
+        await run.GetStatusAsync();
+        return roots.Count == 1 ? Show(invocation, FleetLog.GetOnly(invocation, run).Status!) : FleetStatus.Show(invocation, run.Members, WriteJson);
+    }
+
+    private static ExitCode Show(Invocation invocation, RootStatus status)
+    {
         if (invocation.Json)
         {
-            invocation.WriteJson(json => WriteJson(json, status, current));
+            invocation.WriteJson(json => WriteJson(json, status));
         }
         else
         {
-            WriteText(invocation, status, current);
+            WriteText(invocation, status);
         }
 
-        return status.Report.IsValid && status.Outage is null ? ExitCode.Done : ExitCode.Differs;
+        return status.IsWell ? ExitCode.Done : ExitCode.Differs;
     }
 
-    private static void WriteText(Invocation invocation, DeployStatus status, KeptRelease? current)
+    private static void WriteText(Invocation invocation, RootStatus status)
     {
+        KeptRelease? current = status.Current;
         if (current is not null)
         {
             invocation.WriteLine($"{current.Title} is current, since {Times.Print(current.Since)}");
         }
 
-        if (current?.Signer is not null && status.Report.Signer is null)
+        if (current?.Signer is not null && !status.IsSignatureChecked)
         {
             invocation.WriteLine($"The deploy noted that {current.Signer} signed it; --signers checks that now.");
         }
@@ -56,7 +67,7 @@ internal static class StatusCommand
             invocation.WriteLine("A switch is under way, or was cut short; the next deploy finishes it.");
         }
 
-        invocation.WriteLine(status.Report.ToString());
+        invocation.WriteLine(status.Report);
         if (status.Outage is { } outage)
         {
             invocation.WriteLine(outage.ToString());
@@ -91,17 +102,17 @@ internal static class StatusCommand
         json.WriteEndObject();
     }
 
-    private static void WriteJson(Utf8JsonWriter json, DeployStatus status, KeptRelease? current)
+    private static void WriteJson(Utf8JsonWriter json, RootStatus status)
     {
-        VerificationReport report = status.Report;
+        KeptRelease? current = status.Current;
         json.WriteRelease(current);
-        json.WriteBoolean("signatureChecked", report.Signer is not null);
-        json.WriteBoolean("valid", report.IsValid);
+        json.WriteBoolean("signatureChecked", status.IsSignatureChecked);
+        json.WriteBoolean("valid", status.IsValid);
         json.WriteBoolean("unfinished", status.IsUnfinished);
-        json.WriteStrings("modified", report.Modified.Select(file => file.Path));
-        json.WriteStrings("missing", report.Missing.Select(file => file.Path));
-        json.WriteStrings("unexpected", report.Unexpected.Select(file => file.Path));
-        if (report.Problem is { } problem)
+        json.WriteStrings("modified", status.Modified);
+        json.WriteStrings("missing", status.Missing);
+        json.WriteStrings("unexpected", status.Unexpected);
+        if (status.Problem is { } problem)
         {
             json.WriteDiagnostic("problem", problem);
         }

@@ -314,4 +314,13 @@ public enum ErrorCode
 
     /// <summary>Warning: a shared file is a SQLite database, which needs its folder shared.</summary>
     SharedDatabase = 644,
+
+    /// <summary>A server that was reached over ssh has no <c>gitemit</c>, or one that does not fit.</summary>
+    ServerToolUnfit = 660,
+
+    /// <summary>The roots of one deploy would get different releases.</summary>
+    RootsDisagree = 661,
+
+    /// <summary>Warning: the <c>--notify</c> command failed, or took too long.</summary>
+    NotifyFailed = 662,
 }

@@ -56,6 +56,15 @@ public sealed record DeployOptions
         init => _releases = value;
     }
 
+    /// <summary>
+    /// A shell command that gets a line of JSON on standard input for each deploy, failure and refusal, and from a follower for an outage and for drift.
+    /// It runs beside the deploy, which does not depend on it.
+    /// </summary>
+    public string? Notify { get; init; }
+
+    /// <summary>How often a follower checks every byte of the live folder; by default only when it starts.</summary>
+    public TimeSpan? VerifyEvery { get; init; }
+
     /// <summary>How to reach the source.</summary>
     public RemoteOptions? Remote { get; init; }
 
@@ -64,6 +73,13 @@ public sealed record DeployOptions
 
     /// <summary>Told, in a sentence, when a run waits for another or for a command that it cannot stop. It may be called from any thread.</summary>
     public Action<string>? OnWaiting { get; init; }
+
+    /// <summary>Gets the output of <see cref="Before"/> and <see cref="After"/> in place of standard error, in whole lines.</summary>
+    internal Action<string>? OnOutput { get; init; }
+
+    internal TimeSpan? GivenCheckTimeout => _checkTimeout;
+
+    internal int? GivenReleases => _releases;
 
     /// <summary>The socket behind which <see cref="Before"/> and <see cref="Try"/> run as the app's user. <c>setup</c> makes it.</summary>
     internal string? Sandbox { get; init; }
@@ -91,6 +107,8 @@ public sealed record DeployOptions
         CheckHost = CheckHost ?? settings.CheckHost,
         CheckTimeout = _checkTimeout ?? settings.CheckTimeout,
         Releases = _releases ?? settings.Releases,
+        Notify = Notify ?? settings.Notify,
+        VerifyEvery = VerifyEvery ?? settings.VerifyEvery,
         Sandbox = Sandbox ?? settings.Sandbox,
     };
 
@@ -114,6 +132,11 @@ public sealed record DeployOptions
         if (CheckTimeout <= TimeSpan.Zero || CheckTimeout > TimeSpan.FromDays(1))
         {
             throw new GitEmitException(ErrorCode.InvalidValue, "The health check's time limit has to be more than nothing, and at most a day. Correct it.");
+        }
+
+        if (VerifyEvery <= TimeSpan.Zero || VerifyEvery > TimeSpan.FromDays(1))
+        {
+            throw new GitEmitException(ErrorCode.InvalidValue, "The pause between checks of the live folder has to be more than nothing, and at most a day. Correct it.");
         }
 
         if (Releases < 1)

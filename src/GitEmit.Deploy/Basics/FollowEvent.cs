@@ -10,4 +10,7 @@ public sealed record FollowEvent(FollowEventKind Kind, string Message)
 
     /// <summary>The error or the warning, if it is one.</summary>
     public GitEmitDiagnostic? Diagnostic { get; init; }
+
+    /// <summary>When it was reported, so that the log and a notification agree.</summary>
+    internal DateTimeOffset? Time { get; init; }
 }

@@ -26,4 +26,7 @@ public enum FollowEventKind
 
     /// <summary>Something that deserves a look, and stopped nothing.</summary>
     Warning,
+
+    /// <summary>The live folder is no longer as it was deployed. See <see cref="DeployOptions.VerifyEvery"/>.</summary>
+    Drifted,
 }

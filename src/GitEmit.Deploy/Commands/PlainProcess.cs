@@ -10,11 +10,21 @@ namespace GitEmit.Deploy.Commands;
 internal sealed class PlainProcess : IRunningCommand
 {
     private readonly Process _process;
+    private readonly Task _relaying = Task.CompletedTask;
     private volatile bool _isExiting;
 
-    public PlainProcess(ShellCommand command)
+    /// <param name="command">What to run.</param>
+    /// <param name="onOutput">Gets each line instead, through a pipe whose end nobody waits for. The command can then print even after ssh has gone.</param>
+    public PlainProcess(ShellCommand command, Action<string>? onOutput = null)
     {
-        _process = Process.Start(command.ToStartInfo("exec /bin/sh -c \"$1\" >&2 </dev/null", "1>&2"))!;
+        ProcessStartInfo start = command.ToStartInfo("exec /bin/sh -c \"$1\" >&2 </dev/null", "1>&2 <nul");
+        start.RedirectStandardError = onOutput is not null;
+        _process = Process.Start(start)!;
+        if (onOutput is not null)
+        {
+            _relaying = RelayAsync(_process.StandardError, onOutput);
+        }
+
         Exit = WaitAsync(_process);
         AppDomain.CurrentDomain.ProcessExit += OnExit;
     }
@@ -47,13 +57,24 @@ internal sealed class PlainProcess : IRunningCommand
     {
         AppDomain.CurrentDomain.ProcessExit -= OnExit;
         Kill(_process);
-        await ((Task)Exit.WaitAsync(TimeSpan.FromSeconds(2))).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(Exit, _relaying).WaitAsync(TimeSpan.FromSeconds(2)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _process.Dispose();
 
         // The tool is on its way out, so the run must not go on to its next command. The next run finishes it.
         if (_isExiting)
         {
             await Task.Delay(Timeout.Infinite).ConfigureAwait(false);
+        }
+    }
+
+    private static async Task RelayAsync(StreamReader output, Action<string> onOutput)
+    {
+        using (output)
+        {
+            while (await output.ReadLineAsync().ConfigureAwait(false) is { } line)
+            {
+                onOutput(line + "\n");
+            }
         }
     }
 

@@ -12,7 +12,7 @@ internal sealed record ShellCommand(string Text, string Folder)
 
     /// <summary>A shell that runs the command, with none of GitEmit's secrets.</summary>
     /// <param name="unixScript">Runs the command, which it has in <c>$1</c>.</param>
-    /// <param name="windowsRedirection">Where <c>cmd.exe</c> sends the command's output.</param>
+    /// <param name="windowsRedirection">Where <c>cmd.exe</c> takes the command's input from, and sends its output.</param>
     public ProcessStartInfo ToStartInfo(string unixScript, string windowsRedirection)
     {
         ProcessStartInfo info = OperatingSystem.IsWindows() ? ForWindows(windowsRedirection) : new ProcessStartInfo("/bin/sh", ["-c", unixScript, "sh", Text]);
@@ -30,7 +30,7 @@ internal sealed record ShellCommand(string Text, string Folder)
     {
         // Late expansion hands the inner shell the command untouched, whatever quotes and ampersands it has.
         string shell = Path.Join(Environment.SystemDirectory, "cmd.exe");
-        var info = new ProcessStartInfo(shell, $"/d /v:on /s /c \"\"{shell}\" /d /v:off /s /c \"!GITEMIT_COMMAND!\" {redirection} <nul\"");
+        var info = new ProcessStartInfo(shell, $"/d /v:on /s /c \"\"{shell}\" /d /v:off /s /c \"!GITEMIT_COMMAND!\" {redirection}\"");
         info.Environment["GITEMIT_COMMAND"] = Text;
 
         // Otherwise a file in the release would be taken for a program of the same name.

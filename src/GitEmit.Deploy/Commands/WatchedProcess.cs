@@ -30,7 +30,7 @@ internal sealed class WatchedProcess : IRunningCommand
     {
         // The outer shell lets a stop pass to the command, and ends only when that has.
         ShellCommand patient = OperatingSystem.IsWindows() ? command : command with { Text = "trap : TERM\n" + command.Text };
-        ProcessStartInfo info = patient.ToStartInfo(Script, "2>&1");
+        ProcessStartInfo info = patient.ToStartInfo(Script, "2>&1 <nul");
         info.RedirectStandardInput = true;
         info.RedirectStandardOutput = true;
         _process = Process.Start(info)!;

@@ -29,6 +29,8 @@ internal sealed class DeployRun(RootFolder folder, DeployOptions options, RunKin
     /// <summary>The release that was prepared.</summary>
     public KeptRelease Release => _offer!.Release;
 
+    public bool IsPrepared => _offer is not null;
+
     /// <summary>What is to be done with it. A rollback between the two steps can change that.</summary>
     public Decision Decision { get; private set; }
 

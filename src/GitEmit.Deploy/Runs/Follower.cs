@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using GitEmit.Deploy.State;
 using GitEmit.Deploy.Switching;
 using GitEmit.Objects;
@@ -15,6 +17,9 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
     private const int PollsToBelieve = 3;
 
     private readonly RefWatcher _watcher = new(source, options.Revision, options.Remote);
+    private readonly Alarms _alarms = new();
+    private readonly object _reporting = new();
+    private Notifier? _notifier;
     private FollowEvent? _last;
     private bool _isUnreachable;
     private bool _hasChecked;
@@ -28,6 +33,34 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
     /// <summary>What the last polls said, and how many in a row.</summary>
     private (ObjectId Tip, int Count) _streak;
 
+    /// <summary>Polls, and checks the live folder, until it is cancelled.</summary>
+    public async Task RunAsync(TimeSpan interval, CancellationToken cancellationToken)
+    {
+        _notifier = new Notifier(folder, options.Notify, warning => Log(FollowEvents.Of(FollowEventKind.Warning, warning)));
+        await using ConfiguredAsyncDisposable notifying = _notifier.ConfigureAwait(false);
+        var drift = new DriftWatch(folder, options);
+        var clock = Stopwatch.StartNew();
+        TimeSpan nextPoll = TimeSpan.Zero, nextCheck = options.VerifyEvery ?? TimeSpan.MaxValue;
+        while (true)
+        {
+            TimeSpan pause = (nextPoll < nextCheck ? nextPoll : nextCheck) - clock.Elapsed;
+            await Task.Delay(pause > TimeSpan.Zero ? pause : TimeSpan.Zero, cancellationToken).ConfigureAwait(false);
+            if (nextPoll <= nextCheck)
+            {
+                await PollAsync(cancellationToken).ConfigureAwait(false);
+                nextPoll = clock.Elapsed + interval;
+                continue;
+            }
+
+            if (drift.Check(cancellationToken) is { } drifted)
+            {
+                Report(drifted);
+            }
+
+            nextCheck = clock.Elapsed + options.VerifyEvery!.Value;
+        }
+    }
+
     public async Task PollAsync(CancellationToken cancellationToken)
     {
         await RecoverAsync(cancellationToken).ConfigureAwait(false);
@@ -39,7 +72,7 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
         catch (Exception exception) when (IsExpected(exception))
         {
             _isUnreachable = true;
-            Report(FollowEventKind.Unreachable, Explain(exception));
+            Report(FollowEvents.Of(FollowEventKind.Unreachable, Explain(exception).Diagnostic));
             return;
         }
 
@@ -65,12 +98,6 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
 
     private static bool IsExpected(Exception exception) => exception is GitEmitException || GitEmitException.IsFileError(exception);
 
-    private static bool IsRefusal(Exception exception) => exception is GitEmitException known
-        && (known.IsRefusal() || known.Code is ErrorCode.ReplayRefused or ErrorCode.CheckoutBlocked or ErrorCode.CaseClash or ErrorCode.LimitExceeded);
-
-    private static FollowEvent ToEvent(DeployResult result) =>
-        new(result.Outcome == DeployOutcome.Unchanged ? FollowEventKind.Current : FollowEventKind.Deployed, result.ToString()) { Release = result.Release };
-
     /// <summary>A release that a killed run left unchecked must not wait for the remote to come back.</summary>
     private async Task RecoverAsync(CancellationToken cancellationToken)
     {
@@ -84,7 +111,7 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
         }
         catch (Exception exception) when (IsExpected(exception))
         {
-            Report(FollowEventKind.Failed, Explain(exception));
+            Report(FollowEvents.Of(FollowEventKind.Failed, Explain(exception).Diagnostic));
         }
 
         ReportWarnings(run);
@@ -102,12 +129,12 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
                 (_handled, _retry, _hasChecked) = (seen, default, true);
             }
 
-            Report(result is null ? new FollowEvent(FollowEventKind.Held, run.Held!) : ToEvent(result));
+            Report(result is null ? new FollowEvent(FollowEventKind.Held, run.Held!) : FollowEvents.Of(result));
             ReportWarnings(run);
         }
         catch (Exception exception) when (IsExpected(exception))
         {
-            if (IsRefusal(exception) || Switcher.IsFaultOfRelease(exception))
+            if (FollowEvents.IsRefusal(exception) || Switcher.IsFaultOfRelease(exception))
             {
                 (_handled, _retry) = (seen, default);
             }
@@ -117,7 +144,7 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
                 _retry = (tip, pause, pause);
             }
 
-            Report(IsRefusal(exception) ? FollowEventKind.Refused : FollowEventKind.Failed, Explain(exception));
+            Report(FollowEvents.Of(Explain(exception)));
         }
 
         // The ref may have moved since the poll, or a cache may be behind. What counts is what the deploy saw.
@@ -142,21 +169,38 @@ internal sealed class Follower(RootFolder folder, string source, DeployOptions o
     {
         foreach (GitEmitDiagnostic warning in run.Warnings)
         {
-            Report(FollowEventKind.Warning, warning);
+            Report(FollowEvents.Of(FollowEventKind.Warning, warning));
         }
     }
 
-    private GitEmitDiagnostic Explain(Exception exception) => (exception as GitEmitException ?? GitEmitException.WriteFailed(folder.FullPath, exception)).Diagnostic;
+    private GitEmitException Explain(Exception exception) => exception as GitEmitException ?? GitEmitException.WriteFailed(folder.FullPath, exception);
 
-    private void Report(FollowEventKind kind, GitEmitDiagnostic diagnostic) => Report(new FollowEvent(kind, diagnostic.ToString()) { Diagnostic = diagnostic });
-
-    /// <summary>A state that lasts is one event, and not one for each poll.</summary>
     private void Report(FollowEvent next)
     {
-        if (next.Kind == FollowEventKind.Deployed || next.Kind != _last?.Kind || next.Message != _last.Message)
+        next = next with { Time = Times.Now };
+        if (next.Kind == FollowEventKind.Drifted)
         {
+            Log(next);
+        }
+        else if (next.Kind == FollowEventKind.Deployed || next.Kind != _last?.Kind || next.Message != _last.Message)
+        {
+            // A state that lasts is one event, and not one for each poll.
             _last = next;
-            report(next);
+            Log(next);
+        }
+
+        if (_alarms.IsNews(next, _streak.Tip))
+        {
+            _notifier?.Tell(next);
+        }
+    }
+
+    /// <summary>The notifier's warnings come from another thread.</summary>
+    private void Log(FollowEvent item)
+    {
+        lock (_reporting)
+        {
+            report(item);
         }
     }
 }

@@ -22,8 +22,7 @@ internal sealed class RefWatcher : IDisposable
     public RefWatcher(string source, string? revision, RemoteOptions? options)
     {
         (_source, _options) = (source, options);
-        string name = UserInput.NullIfBlank(revision?.Split(':', '~', '^')[0]) ?? RefNames.Head;
-        _name = name.Equals(RefNames.Head, StringComparison.OrdinalIgnoreCase) ? RefNames.Head : name;
+        _name = NameIn(revision);
         if (ObjectId.TryParse(_name, out _))
         {
             throw new GitEmitException(ErrorCode.InvalidValue, $"{_name} is an id, which never moves. Follow a branch or a tag, or deploy it once.");
@@ -35,6 +34,13 @@ internal sealed class RefWatcher : IDisposable
 
     /// <summary>Whether an answer may come from a cache. CloudFront, for one, ignores a request not to.</summary>
     public bool MayBeCached => _scheme == RemoteScheme.Http;
+
+    /// <summary>The ref or the id that a revision starts from.</summary>
+    public static string NameIn(string? revision)
+    {
+        string name = UserInput.NullIfBlank(revision?.Split(':', '~', '^')[0]) ?? RefNames.Head;
+        return name.Equals(RefNames.Head, StringComparison.OrdinalIgnoreCase) ? RefNames.Head : name;
+    }
 
     public async Task<ObjectId> PollAsync(CancellationToken cancellationToken)
     {

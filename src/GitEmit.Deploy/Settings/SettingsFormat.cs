@@ -11,7 +11,10 @@ namespace GitEmit.Deploy.Settings;
 internal static class SettingsFormat
 {
     public static readonly string[] Keys =
-        ["source", "ref", "signers", "app", "shared", "before", "try", "after", "check", "checkHost", "checkTimeout", "releases", "sandbox"];
+    [
+        "source", "ref", "signers", "app", "shared", "before", "try", "after", "check", "checkHost", "checkTimeout", "releases",
+        "notify", "verifyEvery", "sandbox",
+    ];
 
     private static readonly JsonDocumentOptions Lenient = new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true };
 
@@ -59,6 +62,8 @@ internal static class SettingsFormat
         AddText("checkHost", options.CheckHost);
         Add("checkTimeout", options.CheckTimeout == defaults.CheckTimeout ? null : options.CheckTimeout.TotalSeconds.ToString(CultureInfo.InvariantCulture));
         Add("releases", options.Releases == defaults.Releases ? null : options.Releases.ToString(CultureInfo.InvariantCulture));
+        AddText("notify", options.Notify);
+        Add("verifyEvery", options.VerifyEvery?.TotalSeconds.ToString(CultureInfo.InvariantCulture));
         AddText("sandbox", options.Sandbox);
         return lines;
 
@@ -147,6 +152,8 @@ internal static class SettingsFormat
             "checkHost" => options with { CheckHost = OptionText.ToHost(Text(value, name), name) },
             "checkTimeout" => options with { CheckTimeout = OptionText.ToSeconds(Number(value, name), name) },
             "releases" => options with { Releases = OptionText.ToCount(Number(value, name), name) },
+            "notify" => options with { Notify = Text(value, name) },
+            "verifyEvery" => options with { VerifyEvery = OptionText.ToSeconds(Number(value, name), name) },
             _ => options with { Sandbox = UserInput.FullPath(Text(value, name), name, root) },
         };
     }
@@ -167,7 +174,7 @@ internal static class SettingsFormat
 
         // A path such as "C:\temp\new" is valid JSON, with a tab and a line feed in it.
         string text = value.GetString()!;
-        bool isCommand = name is "'before'" or "'try'" or "'after'";
+        bool isCommand = name is "'before'" or "'try'" or "'after'" or "'notify'";
         if (text.Trim().Any(letter => char.IsControl(letter) && !(isCommand && letter is '\n' or '\t' && !OperatingSystem.IsWindows())))
         {
             throw Bad($"{name} has a control character in it. In JSON, write every backslash twice.");

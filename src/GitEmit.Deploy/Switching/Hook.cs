@@ -18,6 +18,9 @@ internal sealed record Hook(string Name, string? Command, RootFolder Root, KeptR
     /// <summary>The socket behind which it runs as the app's user; null to run it as this process's child.</summary>
     public string? Sandbox { get; init; }
 
+    /// <inheritdoc cref="DeployOptions.OnOutput"/>
+    public Action<string>? OnOutput { get; init; }
+
     /// <summary>Runs it to its end, with its output on standard error.</summary>
     /// <exception cref="GitEmitException">It cannot be started, or ends with another exit code than 0.</exception>
     public async Task RunAsync(CancellationToken cancellationToken)
@@ -29,8 +32,8 @@ internal sealed record Hook(string Name, string? Command, RootFolder Root, KeptR
 
         int exitCode;
         IRunningCommand running = Sandbox is null
-            ? Start(() => new PlainProcess(ToCommand()))
-            : await ConnectAsync(ToCommand(), Console.Error.Write, cancellationToken).ConfigureAwait(false);
+            ? Start(() => new PlainProcess(ToCommand(), OnOutput))
+            : await ConnectAsync(ToCommand(), OnOutput ?? Console.Error.Write, cancellationToken).ConfigureAwait(false);
         await using (running.ConfigureAwait(false))
         {
             exitCode = await running.Exit.WaitAsync(cancellationToken).ConfigureAwait(false);

@@ -41,7 +41,8 @@ internal sealed class Rehearsal(RootFolder folder, DeployOptions options, KeptRe
         cancellationToken.ThrowIfCancellationRequested();
     }
 
-    private Hook HookFor(string name, string command) => new(name, command, folder, release, previous) { Sandbox = options.Sandbox };
+    private Hook HookFor(string name, string command) =>
+        new(name, command, folder, release, previous) { Sandbox = options.Sandbox, OnOutput = options.OnOutput };
 
     /// <summary>Each byte was checked as it was written, so only a command can have spoiled one since.</summary>
     private void CheckIsUnchanged(ErrorCode code, string culprit, CancellationToken cancellationToken)

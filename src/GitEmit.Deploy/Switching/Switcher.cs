@@ -99,7 +99,8 @@ internal sealed class Switcher(LockedRoot root, DeployOptions options, List<GitE
         try
         {
             root.Switch(release);
-            await new Hook("--after", options.After, root.Folder, release, root.State.Current).RunAsync(cancellationToken).ConfigureAwait(false);
+            var restart = new Hook("--after", options.After, root.Folder, release, root.State.Current) { OnOutput = options.OnOutput };
+            await restart.RunAsync(cancellationToken).ConfigureAwait(false);
             if (await HealthCheck.WaitForLiveAsync(options, cancellationToken).ConfigureAwait(false) is { } problem)
             {
                 throw new GitEmitException(ErrorCode.HealthCheckFailed, problem);

@@ -69,7 +69,8 @@ internal sealed class WayBack(LockedRoot root, DeployOptions options, List<GitEm
         });
         try
         {
-            await new Hook("--after", options.After, root.Folder, release, left) { IsRollback = true }.RunAsync(patience.Token).ConfigureAwait(false);
+            var restart = new Hook("--after", options.After, root.Folder, release, left) { IsRollback = true, OnOutput = options.OnOutput };
+            await restart.RunAsync(patience.Token).ConfigureAwait(false);
             return null;
         }
         catch (GitEmitException exception)

@@ -45,6 +45,9 @@ internal sealed class RemoteContext
     /// <summary>The address in quotes, as messages name it.</summary>
     public string Peer => $"'{Url}'";
 
+    /// <summary>For a machine that is no git host, so that git's rules for addresses and for ssh are not meant for it.</summary>
+    public static RemoteContext WithoutGitSettings(RemoteUrl url, RemoteOptions options) => new(url, options, GitSettings.None, url);
+
     /// <summary>Null unless git's <c>pushInsteadOf</c> sends pushes to another address.</summary>
     public RemoteContext? ForPushing() => Rewrite("pushinsteadof") is { } url ? new RemoteContext(_given, Options, Settings, url) : null;
 

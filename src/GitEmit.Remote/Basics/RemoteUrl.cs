@@ -35,6 +35,9 @@ internal sealed class RemoteUrl
     /// <summary>Whether the text is a URL or an scp-style address, and not a plain path.</summary>
     public static bool IsRemote(string text) => text.Contains(Separator, StringComparison.Ordinal) || (ScpColon(text.Trim()) > 0 && !System.IO.Path.Exists(text));
 
+    /// <summary>The same by the text alone, whatever is on the disk.</summary>
+    public static bool LooksRemote(string text) => text.Contains(Separator, StringComparison.Ordinal) || ScpColon(text.Trim()) > 0;
+
     /// <summary>Any text that was meant as an address, made fit to print.</summary>
     public static string Redact(string text)
     {
@@ -73,6 +76,12 @@ internal sealed class RemoteUrl
                 : Local(UserInput.FullPath(text, "The remote", baseFolder));
         }
 
+        return ParseRemote(text);
+    }
+
+    /// <summary>For text that <see cref="LooksRemote"/>.</summary>
+    public static RemoteUrl ParseRemote(string text)
+    {
         text = text.Trim();
         int end = text.IndexOf(Separator, StringComparison.Ordinal);
         RemoteUrl url = end < 0 ? ParseScp(text) : text[..end].ToLowerInvariant() switch
@@ -104,7 +113,7 @@ internal sealed class RemoteUrl
 
     public override string ToString() => _name;
 
-    private static RemoteUrl Local(string path) => new(RemoteScheme.Local, path) { Path = path };
+    public static RemoteUrl Local(string path) => new(RemoteScheme.Local, path) { Path = path };
 
     private static RemoteUrl ParseUrl(string text, string scheme, string rest)
     {

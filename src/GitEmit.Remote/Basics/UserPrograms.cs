@@ -35,16 +35,24 @@ internal static class UserPrograms
         .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() && !Path.HasExtension(name) ? name + ".exe" : name))
         .FirstOrDefault(File.Exists);
 
-    /// <summary>Searches <c>PATH</c> alone. .NET would try the current folder first, which may hold anybody's files.</summary>
     /// <exception cref="Win32Exception">It cannot be started.</exception>
     public static Process Start(ProcessStartInfo start)
     {
-        if (Path.GetFileName(start.FileName) == start.FileName)
+        start.FileName = Locate(start);
+        return Process.Start(start)!;
+    }
+
+    /// <summary>Searches <c>PATH</c> alone. .NET would try the current folder first, which may hold anybody's files.</summary>
+    /// <exception cref="Win32Exception">It is not there.</exception>
+    public static string Locate(ProcessStartInfo start)
+    {
+        if (Path.GetFileName(start.FileName) != start.FileName)
         {
-            start.FileName = Find(start.FileName, start.Environment.TryGetValue("PATH", out string? folders) ? folders : null) ?? throw new Win32Exception("It is not on the PATH.");
+            return start.FileName;
         }
 
-        return Process.Start(start)!;
+        start.Environment.TryGetValue("PATH", out string? folders);
+        return Find(start.FileName, folders) ?? throw new Win32Exception("It is not on the PATH.");
     }
 
     /// <summary>Splits at spaces outside quotes, which is all that a command line gets where there is no shell to do more.</summary>

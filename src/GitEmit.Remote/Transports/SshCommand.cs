@@ -61,13 +61,21 @@ internal sealed class SshCommand
 
     public async Task<ProcessStartInfo> DescribeAsync(Service service, CancellationToken cancellationToken)
     {
-        Variant variant = _variant ??= await DetectAsync(cancellationToken).ConfigureAwait(false);
-
         // The remote's shell reads the last argument, so the path is quoted for it as git does.
         string remoteCommand = $"{service.Name} '{Url.Path.Replace("'", "'\\''", StringComparison.Ordinal).Replace("!", "'\\!'", StringComparison.Ordinal)}'";
-        ProcessStartInfo start = Describe([.. ChooseOptions(variant, service), Destination, remoteCommand]);
+        string[] forOpenSsh = service.Protocol is null ? [] : ["-o", "SendEnv=GIT_PROTOCOL"];
+        ProcessStartInfo start = await DescribeAsync(remoteCommand, forOpenSsh, cancellationToken).ConfigureAwait(false);
         start.Environment["GIT_PROTOCOL"] = service.Protocol;
         return start;
+    }
+
+    /// <param name="remoteCommand">A line for the remote's shell.</param>
+    /// <param name="forOpenSsh">Options that other kinds of ssh do not get.</param>
+    /// <param name="cancellationToken">Stops finding out the kind.</param>
+    public async Task<ProcessStartInfo> DescribeAsync(string remoteCommand, string[] forOpenSsh, CancellationToken cancellationToken)
+    {
+        Variant variant = _variant ??= await DetectAsync(cancellationToken).ConfigureAwait(false);
+        return Describe([.. ChooseOptions(variant, forOpenSsh), Destination, remoteCommand]);
     }
 
     private ProcessStartInfo Describe(string[] arguments)
@@ -96,12 +104,12 @@ internal sealed class SshCommand
         }
     }
 
-    private List<string> ChooseOptions(Variant variant, Service service)
+    private List<string> ChooseOptions(Variant variant, string[] forOpenSsh)
     {
         var options = new List<string>();
-        if (variant == Variant.OpenSsh && service.Protocol is not null)
+        if (variant == Variant.OpenSsh)
         {
-            options.AddRange(["-o", "SendEnv=GIT_PROTOCOL"]);
+            options.AddRange(forOpenSsh);
         }
 
         if (variant == Variant.OpenSsh && !Options.AllowPrompts && _asksUser)

@@ -8,7 +8,7 @@ namespace GitEmit.Remote.Transports;
 /// <summary>Runs the service through the user's own ssh, with its keys, agent and configuration.</summary>
 internal sealed class SshTransport(RemoteContext context) : ITransport
 {
-    private const int SshFailed = 255;
+    public const int SshFailed = 255;
     private const int KeptErrorLength = 2000;
 
     private readonly SshCommand _command = new(context);
@@ -26,7 +26,24 @@ internal sealed class SshTransport(RemoteContext context) : ITransport
     {
     }
 
-    private static async Task<string> ReadErrorsAsync(StreamReader errors)
+    /// <summary>For an ssh that has ended with <see cref="SshFailed"/>, and these words.</summary>
+    public static GitEmitException ExplainFailure(RemoteContext context, string words)
+    {
+        if (ProtocolErrors.Mentions(words, "Permission denied", "Host key verification failed", "authentication failures"))
+        {
+            string advice = context.Options.AllowPrompts ? "" : " Nothing can be typed here, so a key with a passphrase has to be in an agent.";
+            return new GitEmitException(
+                ErrorCode.AuthenticationFailed, $"ssh could not log in to {context.Peer}: {words}. Check your key, and the host's entry in known_hosts.{advice}");
+        }
+
+        string unreachable = $"ssh cannot reach {context.Peer}: {words}. Check that ssh alone can log in there.";
+        return ProtocolErrors.Mentions(words, "Connection", "Broken pipe")
+            ? new TransientException(unreachable)
+            : new GitEmitException(ErrorCode.ConnectionFailed, unreachable);
+    }
+
+    /// <summary>The end of what ssh writes to standard error, on one line.</summary>
+    public static async Task<string> ReadErrorsAsync(StreamReader errors)
     {
         using (errors)
         {
@@ -82,11 +99,6 @@ internal sealed class SshTransport(RemoteContext context) : ITransport
         }
 
         string words = context.Quote(await errors.ConfigureAwait(false)).TrimEnd('.') is { Length: > 0 } said ? said : $"ssh ended with code {process.ExitCode}";
-        string unreachable = $"ssh cannot reach {context.Peer}: {words}. Check that ssh alone can log in there.";
-        throw process.ExitCode != SshFailed ? ProtocolErrors.Refused(context.Peer, words)
-            : ProtocolErrors.Mentions(words, "Permission denied", "Host key verification failed", "authentication failures")
-            ? new GitEmitException(ErrorCode.AuthenticationFailed, $"ssh could not log in to {context.Peer}: {words}. Check your key, and the host's entry in known_hosts.{(context.Options.AllowPrompts ? "" : " Nothing can be typed here, so a key with a passphrase has to be in an agent.")}")
-            : ProtocolErrors.Mentions(words, "Connection", "Broken pipe") ? new TransientException(unreachable)
-            : new GitEmitException(ErrorCode.ConnectionFailed, unreachable);
+        throw process.ExitCode == SshFailed ? ExplainFailure(context, words) : ProtocolErrors.Refused(context.Peer, words);
     }
 }

@@ -31,9 +31,14 @@ public abstract class ServerTest : IDisposable
 
     public void Dispose()
     {
+        StopServers();
         _mounts.ForEach(mount => new Command("umount", mount).Run());
         Temp.Dispose();
         GC.SuppressFinalize(this);
+    }
+
+    protected virtual void StopServers()
+    {
     }
 
     protected static void NeedsUnix() => Skip.If(OperatingSystem.IsWindows(), "It uses a Unix shell, links or permissions.");

@@ -5,7 +5,8 @@ public sealed class SshServer : GitServer
 {
     private readonly int _port;
 
-    public SshServer()
+    /// <param name="path">The only folder on the <c>PATH</c> of its commands; by default they get the system's.</param>
+    public SshServer(string path = null)
     {
         string sshd = Require("sshd");
         foreach (string key in (string[])["host", "client"])
@@ -29,12 +30,12 @@ public sealed class SshServer : GitServer
                 StrictModes no
                 PidFile none
                 AcceptEnv GIT_PROTOCOL
-                SetEnv HOME={Home.Root}
+                SetEnv HOME={Home.Root} {(path is null ? "" : "PATH=" + path)}
 
                 """)),
             output => output.Contains("Server listening", StringComparison.Ordinal),
             out _port));
-        Home.Write("known_hosts", $"[127.0.0.1]:{_port} {File.ReadAllText(Home["host.pub"])}");
+        Home.Write("known_hosts", $"[127.0.0.1]:* {File.ReadAllText(Home["host.pub"])}");
         Home.Write("ssh_config", $"""
             HostName 127.0.0.1
             Port {_port}
@@ -46,6 +47,11 @@ public sealed class SshServer : GitServer
 
             """);
     }
+
+    public int Port => _port;
+
+    /// <summary>What a configuration of ssh includes for a name that is to lead here.</summary>
+    public string ConfigPath => Home["ssh_config"];
 
     /// <summary>A value for <c>GIT_SSH_COMMAND</c> with which every host name leads to this server.</summary>
     public string SshCommand => $"ssh -F '{Home["ssh_config"]}'";
