@@ -25,11 +25,11 @@ internal static class Scratch
         return file;
     }
 
-    /// <summary>Makes a stream readable at any offset. Where no temporary file can be made, memory has to do.</summary>
+    /// <summary>Makes a stream readable at any offset. Where the temporary folder is read-only or too small, memory has to do.</summary>
     /// <exception cref="InvalidDataException">The stream does not have that size.</exception>
     public static ByteSource Copy(Stream content, long size, string name)
     {
-        if (size <= HeldInMemory || TryCreateFile() is not { } file)
+        if (size <= HeldInMemory || TryCreateFile(size) is not { } file)
         {
             return new ByteSource(content.ReadDeclared(size, name), name);
         }
@@ -46,11 +46,12 @@ internal static class Scratch
         }
     }
 
-    private static SafeFileHandle? TryCreateFile()
+    private static SafeFileHandle? TryCreateFile(long size)
     {
         try
         {
-            return CreateFile();
+            bool hasRoom = OperatingSystem.IsWindows() || new DriveInfo(Path.GetTempPath()).AvailableFreeSpace > size;
+            return hasRoom ? CreateFile() : null;
         }
         catch (Exception exception) when (GitEmitException.IsFileError(exception))
         {

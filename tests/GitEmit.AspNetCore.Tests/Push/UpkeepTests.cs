@@ -3,6 +3,7 @@ using System.Text;
 using GitEmit.Remote;
 using GitEmit.Snapshots;
 using GitEmit.Storage;
+using GitEmit.Testing.Servers;
 
 namespace GitEmit.AspNetCore.Tests.Push;
 
@@ -80,6 +81,29 @@ public sealed class UpkeepTests
         Assert.Equal(("v2\nv6\nv7", "2"), (Git.Run(host.Temp["clone"], "tag"), Git.Run(host.Temp["clone"], "rev-list", "--count", "main")));
         Assert.Equal(_app, File.ReadAllBytes(host.Temp["server/app.dll"]));
         Assert.Contains(host.App.Log, line => line.Contains($"Dropped commit {first}"));
+    }
+
+    [Fact]
+    public async Task The_tool_drops_old_releases_when_it_starts_and_does_not_start_on_sources()
+    {
+        using var temp = new TempFolder();
+        for (int number = 1; number <= 4; number++)
+        {
+            Emitter.Emit(FileSet.FromFiles([SnapshotFile.FromText("a", $"{number}")]), temp["app.git"], new EmitOptions { History = true, Tag = $"v{number}" });
+        }
+
+        History.Commit(History.Init(temp["sources.git"]), ("a.cs", "1"));
+        using var server = new ServerProcess(Serve("app.git", "--accept-push", "--pin", "v1"), output => output.Contains("Push to it"));
+
+        await TestApp.Until(() => server.Output.Contains("Dropped refs/tags/v2"));
+        Assert.Equal("v1\nv3\nv4", Git.Run(temp["app.git"], "tag"));
+        Assert.Contains("GITEMIT112", Serve("sources.git", "--accept-push").Run().Expect(2).Error);
+        Assert.Contains("--accept-push", Serve("app.git").Run().Expect(2).Error);
+
+        Command Serve(string name, params string[] options) => Command.GitEmit(["serve", temp[name], "--urls", "0", "--releases", "2", .. options]) with
+        {
+            Environment = new() { ["GITEMIT_PUSH_TOKEN"] = Convert.ToHexString(Binaries.Noise(32)) },
+        };
     }
 
     [Fact]
