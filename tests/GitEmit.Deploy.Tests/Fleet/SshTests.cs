@@ -167,4 +167,18 @@ public sealed class SshTests : FleetTest
         Assert.Equal("1.0 1.0", Versions());
         Assert.Equal(2, Directory.GetDirectories(PathOn(2) + "/releases").Length);
     }
+
+    [SkippableFact]
+    public void The_last_step_of_the_manual_s_workflow_runs()
+    {
+        string[] roots = StartServers(2);
+        Repo = Temp["publish.git"];
+        ReleaseApp("1.0");
+        string step = Manual.Blocks("servers.md", "yaml").First().Split("run: |\n")[1];
+        step = step.Replace("shop-deploy@web1:/srv/shop", roots[0]).Replace("shop-deploy@web2:/srv/shop", roots[1]);
+
+        Script($"HOME='{Temp.Folder("runner")}' DEPLOY_KEY=key KNOWN_HOSTS=hosts\n{step}").Expect();
+
+        Assert.Equal(("1.0 1.0", "key\n"), (Versions(), File.ReadAllText(Temp["runner/.ssh/id_ed25519"])));
+    }
 }
