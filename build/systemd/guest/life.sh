@@ -32,7 +32,7 @@ fi
 echo GITEMIT_TOKEN=only-for-the-follower >> /etc/gitemit/shop/deploy.env
 systemctl restart shop-deploy
 put_nginx_in_front
-follow 1.0.0 'deployed: Shop 1.0.0'
+follow 1.0.0 'deployed: Deployed Shop 1.0.0'
 sign_in
 expect "$(page)" '1.0.0 guest'
 ok 'one command has set the server up, and the first release runs'
@@ -61,7 +61,7 @@ loads=$!
 load 2 &
 loads+=" $!"
 
-follow 1.1.0 'deployed: Shop 1.1.0'
+follow 1.1.0 'deployed: Deployed Shop 1.1.0'
 expect "$(page)" '1.1.0 guest'
 grep -q 20260102000000_Notes /srv/shop/shared/data/shop.db*
 ok 'a good release has migrated the database, and gone live'
@@ -70,8 +70,8 @@ live=$(main_process shop)
 began=$SECONDS
 follow 1.2.0 'failed: GITEMIT604.*ended with exit code.*The shop is out of order'
 
-# The unhealthy release will use up its whole time, so setup runs again and cuts that to what a migration and a start took here.
-set_up --check-timeout $((SECONDS - began + 15)) | grep ^write > rewritten
+# The unhealthy release will use up its whole time, so setup runs again and cuts that by what a migration and a start took here.
+set_up --check-timeout $(((SECONDS - began) * 2 / 3 + 15)) | grep ^write > rewritten
 expect "$(cat rewritten)" 'write /srv/shop/gitemit.json'
 follow 1.3.0 'failed: GITEMIT604.*was not healthy.*503'
 expect "$(main_process shop)" "$live"
