@@ -23,7 +23,7 @@ public sealed class PromotionTests : IDisposable
         Assert.Contains($"Shop 1.0.0 from {source}: GitEmit pushed to", Publish("1.0.0"));
         Promote("staging");
         using var follower = new ServerProcess(
-            tool with { Arguments = ["deploy", "releases.git", "server", "--ref", "live", "--follow", "--poll", "0.2", "--signers", "live.pub", "--app", "Shop"] },
+            tool with { Arguments = ["deploy", "releases.git", "server", "--ref", "live", "--follow", "1", "--signers", "live.pub", "--app", "Shop"] },
             output => output.Contains("Shop 1.0.0"));
         AssertRuns("1.0.0");
 
