@@ -28,6 +28,11 @@ internal sealed class StaticPatches(StaticFiles files)
             {
                 ByteSource bytes = spool.View(0);
                 using ObjectContent content = LooseObjects.Open(id, bytes.OpenAt(0), files.Context.Peer);
+                if (content.Size > LongestCopy)
+                {
+                    throw GitEmitException.Damaged($"The copy of {id}", "it is far larger than a commit");
+                }
+
                 GitObject copy = content.ReadAll();
                 _announced = copy.Type == ObjectType.Commit ? Commit.Parse(copy) : null;
                 into.AddLoose(id, spool);

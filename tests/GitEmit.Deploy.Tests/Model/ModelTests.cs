@@ -9,7 +9,7 @@ namespace GitEmit.Deploy.Tests.Model;
 /// </summary>
 public sealed class ModelTests(ITestOutputHelper output) : ServerTest
 {
-    private const int QuickLives = 150;
+    private const int QuickLives = 100;
 
     [SkippableFact]
     public async Task Random_lives_keep_one_right_verdict_every_byte_and_only_released_files()

@@ -153,6 +153,9 @@ public sealed class PermissionTests : VerdictTest
         Tool(0, "deploy app.git apps/shop", umask: "077");
 
         Assert.Equal("", Tool(App, "status apps/shop"));
+
+        // Whoever can open a lock can hold it, and so keep every later release out.
+        Assert.Equal("", As(App, "for lock in apps/shop/.gitemit/*lock; do test ! -r $lock || echo $lock; done"));
     }
 
     [SkippableFact]

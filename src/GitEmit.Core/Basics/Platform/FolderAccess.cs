@@ -80,9 +80,34 @@ internal sealed class FolderAccess
     }
 
     /// <summary>Call it for each file, folder or link that was just made.</summary>
-    public void Give(string path) => Give(path, isWrittenByAll: false);
+    public void Give(string path)
+    {
+        if (_isNatural || OperatingSystem.IsWindows())
+        {
+            return;
+        }
 
-    /// <summary>Makes a lock file if there is none. Everyone who may deploy has to be able to open it for writing.</summary>
+        // A group other than this process's own came from a setgid folder, and stays.
+        UnixStatus fresh = FileSystem.RequireStatus(path);
+        uint group = fresh.Group == Libc.Group ? _group : Libc.Unchanged;
+        if (_owner != Libc.Unchanged || group != Libc.Unchanged)
+        {
+            Libc.ChangeOwner(path, _owner, group);
+        }
+
+        if (!fresh.IsRegularFile && !fresh.IsFolder)
+        {
+            return;
+        }
+
+        UnixFileMode mode = ChooseMode(fresh);
+        if (mode != fresh.Permissions && !InheritsAccessList(path))
+        {
+            File.SetUnixFileMode(path, mode);
+        }
+    }
+
+    /// <summary>Makes a lock file if there is none. Whoever can read it can hold it, so only those who deploy can open it, and not the app.</summary>
     public void CreateLock(string path)
     {
         CreateFolder(Path.GetDirectoryName(path)!);
@@ -101,7 +126,11 @@ internal sealed class FolderAccess
             return;
         }
 
-        Give(path, isWrittenByAll: true);
+        Give(path);
+        if (!OperatingSystem.IsWindows() && !InheritsAccessList(path))
+        {
+            File.SetUnixFileMode(path, (UnixFileMode)(IsSharedByGroup ? 0b110_110_000 : 0b110_000_000));
+        }
     }
 
     private static Stack<string> MissingFolders(string path)
@@ -127,42 +156,15 @@ internal sealed class FolderAccess
     private static bool InheritsAccessList(string path) =>
         Libc.ReadAttribute(RealPaths.Resolve(Path.GetDirectoryName(path)!), AccessList.DefaultAttribute) is not null;
 
-    private void Give(string path, bool isWrittenByAll)
+    private UnixFileMode ChooseMode(UnixStatus fresh)
     {
-        if (_isNatural || OperatingSystem.IsWindows())
-        {
-            return;
-        }
-
-        // A group other than this process's own came from a setgid folder, and stays.
-        UnixStatus fresh = FileSystem.RequireStatus(path);
-        uint group = fresh.Group == Libc.Group ? _group : Libc.Unchanged;
-        if (_owner != Libc.Unchanged || group != Libc.Unchanged)
-        {
-            Libc.ChangeOwner(path, _owner, group);
-        }
-
-        if (!fresh.IsRegularFile && !fresh.IsFolder)
-        {
-            return;
-        }
-
-        UnixFileMode mode = ChooseMode(fresh.Permissions, isWrittenByAll || fresh.IsFolder);
-        if (mode != fresh.Permissions && !InheritsAccessList(path))
-        {
-            File.SetUnixFileMode(path, mode);
-        }
-    }
-
-    private UnixFileMode ChooseMode(UnixFileMode fresh, bool isWrittenByAll)
-    {
-        UnixFileMode mode = fresh & ~UnixFileMode.OtherWrite;
+        UnixFileMode mode = fresh.Permissions & ~UnixFileMode.OtherWrite;
         if ((_top.Permissions & OthersEnter) != 0)
         {
-            mode |= fresh.HasFlag(UnixFileMode.UserExecute) ? Runnable : Readable;
+            mode |= mode.HasFlag(UnixFileMode.UserExecute) ? Runnable : Readable;
         }
 
-        if (IsSharedByGroup && isWrittenByAll)
+        if (IsSharedByGroup && fresh.IsFolder)
         {
             mode |= UnixFileMode.GroupWrite;
         }
