@@ -67,11 +67,15 @@ grep -q 20260102000000_Notes /srv/shop/shared/data/shop.db*
 ok 'a good release has migrated the database, and gone live'
 
 live=$(main_process shop)
+
+# The later versions add no migration, and the bundle is the slowest thing to emulate.
+sed -i 's|--before ./efbundle|--before true|' manual/setup
+set_up --check-timeout 900 > /dev/null
 began=$SECONDS
 follow 1.2.0 'failed: GITEMIT604.*ended with exit code.*The shop is out of order'
 
-# The unhealthy release will use up its whole time, so setup runs again and cuts that by what a migration and a start took here.
-set_up --check-timeout $(((SECONDS - began) * 2 / 3 + 15)) | grep ^write > rewritten
+# The unhealthy release will use up its whole time, so setup runs again and cuts that to twice what the crash took here.
+set_up --check-timeout $(((SECONDS - began) * 2 + 10)) | grep ^write > rewritten
 expect "$(cat rewritten)" 'write /srv/shop/gitemit.json'
 follow 1.3.0 'failed: GITEMIT604.*was not healthy.*503'
 expect "$(main_process shop)" "$live"
