@@ -11,7 +11,7 @@ public sealed class EmitAndPushTests : BranchTest
     public void Random_releases_give_the_same_refs_and_warnings_either_way()
     {
         var random = new Random(19);
-        CommitDetails[] details = [new(), Signed, Shop(), Shop(app: "Worker"), Shop() with { SigningKey = TestKey.Stranger.Key }];
+        CommitDetails[] details = [new(), WithKey, Shop(), Shop(app: "Worker"), Shop() with { SigningKey = TestKey.Stranger.Key }];
         TreeLayout[] layouts = [new(), new(), new() { Keep = ["*.js"] }, new() { Prefix = "web", Pages = true }];
         var seen = new HashSet<string>();
         for (int step = 0; step < 60; step++)
@@ -47,7 +47,7 @@ public sealed class EmitAndPushTests : BranchTest
         Release("1.0.0");
         RunGit("tag", "v1", "live:index.html");
 
-        ChangesNothing(ErrorCode.TagExists, () => Push(Signed, tag: "v1"), "other content");
+        ChangesNothing(ErrorCode.TagExists, () => Push(WithKey, tag: "v1"), "other content");
         ChangesNothing(ErrorCode.TagExists, () => Emitter.Emit(Files, Repo, new() { Branch = "live", Tag = "v1" }), "other content");
     }
 

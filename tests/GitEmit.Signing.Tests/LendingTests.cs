@@ -17,15 +17,15 @@ public sealed class LendingTests : BranchTest
         string planted = PushUnsigned("plugins/p.dll", "planted");
         Temp.Write("site/index.html", "two");
 
-        ChangesNothing(ErrorCode.UntrustedFiles, () => Take(way, Signed), planted, "'plugins/", "has no signature", $"--adopt {planted}", "--signers");
-        ChangesNothing(ErrorCode.UntrustedFiles, () => Take(way, Signed with { Adopt = ObjectId.Parse(trusted) }), planted);
+        ChangesNothing(ErrorCode.UntrustedFiles, () => Take(way, WithKey), planted, "'plugins/", "has no signature", $"--adopt {planted}", "--signers");
+        ChangesNothing(ErrorCode.UntrustedFiles, () => Take(way, WithKey with { Adopt = ObjectId.Parse(trusted) }), planted);
 
-        string made = Take(way, Signed with { Adopt = ObjectId.Parse(planted) });
+        string made = Take(way, WithKey with { Adopt = ObjectId.Parse(planted) });
 
         Assert.Contains("plugins/p.dll", Paths(made));
         GitWith(TestKey.Trusted, "verify-commit", made).Run().Expect();
         string later = PushUnsigned("plugins/q.dll", "planted later");
-        ChangesNothing(ErrorCode.UntrustedFiles, () => Take(way, Signed with { Adopt = ObjectId.Parse(planted) }), later);
+        ChangesNothing(ErrorCode.UntrustedFiles, () => Take(way, WithKey with { Adopt = ObjectId.Parse(planted) }), later);
     }
 
     [SkippableTheory]
@@ -36,10 +36,10 @@ public sealed class LendingTests : BranchTest
         Push(Shop() with { SigningKey = TestKey.Stranger.Key });
         File.Delete(Temp["site/plugins/p.dll"]);
 
-        ChangesNothing(ErrorCode.UntrustedFiles, () => Take(way, Signed), "no good signature of this key");
-        ChangesNothing(ErrorCode.UntrustedFiles, () => Take(way, Signed with { Signers = TestKey.Of("ecdsa").Signers }), "is not in");
+        ChangesNothing(ErrorCode.UntrustedFiles, () => Take(way, WithKey), "no good signature of this key");
+        ChangesNothing(ErrorCode.UntrustedFiles, () => Take(way, WithKey with { Signers = TestKey.Of("ecdsa").Signers }), "is not in");
 
-        Assert.Contains("plugins/p.dll", Paths(Take(way, Signed with { Signers = TestKey.Stranger.Signers })));
+        Assert.Contains("plugins/p.dll", Paths(Take(way, WithKey with { Signers = TestKey.Stranger.Signers })));
     }
 
     [SkippableTheory]
@@ -70,7 +70,7 @@ public sealed class LendingTests : BranchTest
         Release("1.0.0");
         PushUnsigned("plugins/p.dll", "planted");
 
-        Assert.Empty(Push(Signed, layout: new() { Keep = ["uploads/"] }).Warnings);
+        Assert.Empty(Push(WithKey, layout: new() { Keep = ["uploads/"] }).Warnings);
         Assert.DoesNotContain("plugins/p.dll", Paths());
     }
 
@@ -80,7 +80,7 @@ public sealed class LendingTests : BranchTest
     public void A_signed_commit_of_no_app_lends_to_an_app_only_once_it_is_adopted(string way)
     {
         Temp.Write("site/plugins/p.dll", "from a pull request");
-        Push(Signed, "pr-7");
+        Push(WithKey, "pr-7");
         File.Delete(Temp["site/plugins/p.dll"]);
         RunGit("update-ref", "refs/heads/live", "pr-7");
         ChangesNothing(ErrorCode.UntrustedFiles, () => Take(way, Shop()), "does not say which app");
@@ -88,7 +88,7 @@ public sealed class LendingTests : BranchTest
         // Nor does it help that the commit has come to name the branch.
         using var remote = new RemoteRepository(Repo);
         Push(new CommitDetails(), "live");
-        ObjectId tip = remote.PromoteAsync("pr-7", new() { Branch = "live", Details = Signed }).GetAwaiter().GetResult().CommitId;
+        ObjectId tip = remote.PromoteAsync("pr-7", new() { Branch = "live", Details = WithKey }).GetAwaiter().GetResult().CommitId;
         ChangesNothing(ErrorCode.UntrustedFiles, () => Take(way, Shop()), "does not say which app");
 
         Take(way, Shop() with { Adopt = tip });
@@ -118,7 +118,7 @@ public sealed class LendingTests : BranchTest
         string planted = RunGit("commit-tree", "live^{tree}", "-p", "live", "-m", "Hello\n\nGitEmit-Branch: live\nGitEmit-App: Payments");
         RunGit("update-ref", "refs/heads/live", planted);
 
-        Assert.DoesNotContain("Payments", ReadObject("commit", Take(way, Signed with { Adopt = ObjectId.Parse(planted) })));
+        Assert.DoesNotContain("Payments", ReadObject("commit", Take(way, WithKey with { Adopt = ObjectId.Parse(planted) })));
     }
 
     [SkippableTheory]
@@ -148,7 +148,7 @@ public sealed class LendingTests : BranchTest
         Release("1.0.0");
         PushUnsigned("CNAME", "/etc/passwd", "120000");
 
-        ChangesNothing(ErrorCode.UntrustedFiles, () => Push(Signed, layout: new() { Keep = ["CNAME"] }), "'CNAME'");
+        ChangesNothing(ErrorCode.UntrustedFiles, () => Push(WithKey, layout: new() { Keep = ["CNAME"] }), "'CNAME'");
     }
 
     [SkippableFact]
@@ -159,8 +159,8 @@ public sealed class LendingTests : BranchTest
         RunGit("tag", "staging", "staging~1");
         using var remote = new RemoteRepository(Repo);
 
-        ChangesNothing(ErrorCode.AmbiguousRef, () => remote.CommitAsync("live", Signed, ["staging"]).GetAwaiter().GetResult(), "refs/tags/staging");
-        ChangesNothing(ErrorCode.AmbiguousRef, () => remote.PromoteAsync("staging~0", new() { Branch = "live", Details = Signed }).GetAwaiter().GetResult());
+        ChangesNothing(ErrorCode.AmbiguousRef, () => remote.CommitAsync("live", WithKey, ["staging"]).GetAwaiter().GetResult(), "refs/tags/staging");
+        ChangesNothing(ErrorCode.AmbiguousRef, () => remote.PromoteAsync("staging~0", new() { Branch = "live", Details = WithKey }).GetAwaiter().GetResult());
         ChangesNothing(ErrorCode.AmbiguousRef, () => remote.SetRefAsync("live", "staging").GetAwaiter().GetResult());
     }
 
@@ -169,7 +169,7 @@ public sealed class LendingTests : BranchTest
     {
         Release("1.0.0");
 
-        Take("commit", Signed with { Message = "Again" });
+        Take("commit", WithKey with { Message = "Again" });
 
         Assert.Equal(("Shop 1.0.0", "2"), (Gate("live", "Shop").Label.ToString(), RunGit("rev-list", "--count", "live")));
     }

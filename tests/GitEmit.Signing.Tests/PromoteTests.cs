@@ -50,7 +50,7 @@ public sealed class PromoteTests : BranchTest
         // Nor does a branch that was only moved pass for promoted.
         RunGit("update-ref", "refs/heads/live", "staging");
         ChangesNothing(ErrorCode.UnsignedPromotion, () => Promote("staging", new()));
-        Assert.True(Promote("staging", Signed).IsNewCommit);
+        Assert.True(Promote("staging", WithKey).IsNewCommit);
         Assert.NotNull(Gate("live", "Shop").Signer);
     }
 
@@ -59,13 +59,13 @@ public sealed class PromoteTests : BranchTest
     {
         Release("2.0.0-preview", "preview");
         RunGit("tag", "v2", "preview");
-        string sources = Push(Signed, "staging").CommitId.ToString();
+        string sources = Push(WithKey, "staging").CommitId.ToString();
 
-        ChangesNothing(ErrorCode.UntrustedFiles, () => Promote("v2", Signed), "The tag 'v2' is not signed");
+        ChangesNothing(ErrorCode.UntrustedFiles, () => Promote("v2", WithKey), "The tag 'v2' is not signed");
         ChangesNothing(ErrorCode.WrongApp, () => Promote("preview", Shop(app: "Worker")), "not 'Worker'");
         ChangesNothing(ErrorCode.WrongApp, () => Promote("staging", Shop()), "does not say which app", sources);
-        ChangesNothing(ErrorCode.UnknownRevision, () => Promote("preview:docs", Signed), "without a path");
-        ChangesNothing(ErrorCode.UnknownRevision, () => Promote(" ", Signed));
+        ChangesNothing(ErrorCode.UnknownRevision, () => Promote("preview:docs", WithKey), "without a path");
+        ChangesNothing(ErrorCode.UnknownRevision, () => Promote(" ", WithKey));
 
         Promote(sources, Shop("0.9.0"));
         Assert.Equal("Shop 0.9.0", Gate("live", "Shop").Label.ToString());
@@ -78,10 +78,10 @@ public sealed class PromoteTests : BranchTest
         Release("2.0.0");
         RunGit("update-ref", "refs/heads/live", RunGit("commit-tree", "live^{tree}", "-p", old, "-p", "live", "-m", "Merge"));
 
-        ChangesNothing(ErrorCode.UntrustedFiles, () => Promote("live~1", Signed), "The way to it from 'live'");
+        ChangesNothing(ErrorCode.UntrustedFiles, () => Promote("live~1", WithKey), "The way to it from 'live'");
         Release("3.0.0");
-        Assert.All(["live~2", "live^^", "live~^1"], revision => ChangesNothing(ErrorCode.UntrustedFiles, () => Promote(revision, Signed), "has no signature"));
-        Assert.True(Promote(old, Signed).IsNewCommit);
+        Assert.All(["live~2", "live^^", "live~^1"], revision => ChangesNothing(ErrorCode.UntrustedFiles, () => Promote(revision, WithKey), "has no signature"));
+        Assert.True(Promote(old, WithKey).IsNewCommit);
     }
 
     [SkippableFact]
@@ -90,7 +90,7 @@ public sealed class PromoteTests : BranchTest
         Release("1.0.0");
         Push(Shop(app: "Other"), "staging");
 
-        ChangesNothing(ErrorCode.WrongApp, () => Promote("staging", Signed), "would replace Shop 1.0.0");
+        ChangesNothing(ErrorCode.WrongApp, () => Promote("staging", WithKey), "would replace Shop 1.0.0");
         Assert.Equal(ErrorCode.ReplacesOtherApp, Assert.Single(Promote("staging", Shop(app: "Other")).Warnings).Code);
     }
 

@@ -13,7 +13,7 @@ public sealed class PurposeTests : BranchTest
         const string Source = "6b1c1faab9000000000000000000000000000000";
         var label = new ReleaseLabel("Shop") { Version = "1.2.0", SourceCommit = Source, HasLocalChanges = true };
 
-        Commit commit = Push(Signed with { Release = label, Message = "Hello\n\nReviewed-by: A <a@example.com>" }).Commit;
+        Commit commit = Push(WithKey with { Release = label, Message = "Hello\n\nReviewed-by: A <a@example.com>" }).Commit;
 
         Assert.Equal(
             $"Reviewed-by: A <a@example.com>\nGitEmit-Branch: live\nGitEmit-App: Shop\nGitEmit-Version: 1.2.0\nGitEmit-Source: {Source}\nGitEmit-Local-Changes: yes",
@@ -30,7 +30,7 @@ public sealed class PurposeTests : BranchTest
         Release("1.0.0");
         Release("2.0.0-preview", "preview");
         Push(Shop(app: "Worker"), "worker");
-        Push(Signed, "sources");
+        Push(WithKey, "sources");
         Assert.Empty(Gate("live", "Shop").Warnings);
 
         (string Branch, ErrorCode Code, string Cause)[] cases =
@@ -107,7 +107,7 @@ public sealed class PurposeTests : BranchTest
         Temp.Write("site/index.html", "worker");
         Push(Shop("2.0.0", "Worker"), layout: new() { Prefix = "apps/worker" });
         Temp.Write("site/index.html", "no app");
-        Assert.Empty(Push(Signed, layout: new() { Prefix = "notes" }).Warnings);
+        Assert.Empty(Push(WithKey, layout: new() { Prefix = "notes" }).Warnings);
 
         Assert.Equal(("Web 1.0.0", "Worker 2.0.0"), (Gate("live:apps/web", "Web").Label.ToString(), Gate("live:apps/worker", "Worker").Label.ToString()));
         Refused(ErrorCode.WrongApp, "is Worker 2.0.0, not 'Web'", () => Gate("live:apps/worker", "Web"));
@@ -128,7 +128,7 @@ public sealed class PurposeTests : BranchTest
     public void A_message_cannot_get_a_release_signed_for_another_app_or_branch()
     {
         const string Copied = "Fix a typo\n\nGitEmit-Branch: live\nGitEmit-App: Shop";
-        Push(Signed with { Message = Copied }, "preview");
+        Push(WithKey with { Message = Copied }, "preview");
         Push(Shop(app: "Worker") with { Message = Copied }, "worker");
 
         foreach (string branch in new[] { "preview", "worker" })
@@ -137,8 +137,8 @@ public sealed class PurposeTests : BranchTest
             Refused(ErrorCode.WrongApp, "'Shop'", () => Gate("live", "Shop"));
         }
 
-        Assert.Null(ReleaseLabel.Of(Push(Signed with { Message = Copied }, "live", new() { Pages = true }).Commit));
-        Assert.Null(ReleaseLabel.Of(Push(Signed with { Message = "Fix\n\nGitEmit-App: Shop" }, "other").Commit));
+        Assert.Null(ReleaseLabel.Of(Push(WithKey with { Message = Copied }, "live", new() { Pages = true }).Commit));
+        Assert.Null(ReleaseLabel.Of(Push(WithKey with { Message = "Fix\n\nGitEmit-App: Shop" }, "other").Commit));
         ChangesNothing(ErrorCode.InvalidValue, () => Push(Shop(), "refs/heads/\u00a0live"), "starts or ends with a space");
         ChangesNothing(ErrorCode.InvalidValue, () => Push(Shop("1.0\nGitEmit-Branch: main")), "line break");
         ChangesNothing(ErrorCode.InvalidValue, () => Push(Shop(app: " ")), "name is empty");
@@ -161,7 +161,7 @@ public sealed class PurposeTests : BranchTest
     [SkippableFact]
     public void The_same_files_get_a_new_commit_only_where_a_server_would_refuse_the_old_one()
     {
-        Push(Signed);
+        Push(WithKey);
         Assert.True(Push(Shop()).IsNewCommit);
         Assert.False(Push(Shop()).IsNewCommit);
         Assert.False(Push(new CommitDetails { Release = new ReleaseLabel("Other") }).IsNewCommit);

@@ -43,7 +43,7 @@ public sealed class ResealTests : BranchTest
         PushResult Release(TreeLayout layout, string adopt = null)
         {
             using var remote = new RemoteRepository(Repo);
-            var push = new PushOptions { Branch = "live", Layout = layout, Details = Signed with { Adopt = adopt is null ? null : ObjectId.Parse(adopt) } };
+            var push = new PushOptions { Branch = "live", Layout = layout, Details = WithKey with { Adopt = adopt is null ? null : ObjectId.Parse(adopt) } };
             return remote.PushAsync(FileSet.FromFolder(Temp["site"], ["*.pdb"]), push).GetAwaiter().GetResult();
         }
     }
@@ -54,7 +54,7 @@ public sealed class ResealTests : BranchTest
         using var server = new GitDaemon();
         string served = server.CreateRepository("app.git");
         using var remote = new RemoteRepository(server.Url("app.git"));
-        var options = new PushOptions { Branch = "main", Details = Signed, Layout = new() { Keep = ["assets/"] } };
+        var options = new PushOptions { Branch = "main", Details = WithKey, Layout = new() { Keep = ["assets/"] } };
         Temp.Write("site/assets/old.js", "old");
         Deployment.Seal(Temp["site"], SignedSeal);
         await remote.PushAsync(Files, options);
@@ -79,17 +79,17 @@ public sealed class ResealTests : BranchTest
     public void Seals_above_and_below_the_released_folder_stay_true()
     {
         Deployment.Seal(Temp["site"], SignedSeal);
-        Push(Signed);
+        Push(WithKey);
         File.Delete(Temp["site/gitemit.seal"]);
         File.Delete(Temp["site/gitemit.seal.sig"]);
         Deployment.Seal(Temp["site/docs"], SignedSeal with { Format = ObjectFormat.Sha256 });
         Deployment.Seal(Temp["site"], SignedSeal);
 
-        Assert.Empty(Push(Signed, layout: new() { Prefix = "plugins" }).Warnings);
-        Assert.Empty(Push(Signed, layout: new() { Prefix = "plugins/more", Pages = true }).Warnings);
+        Assert.Empty(Push(WithKey, layout: new() { Prefix = "plugins" }).Warnings);
+        Assert.Empty(Push(WithKey, layout: new() { Prefix = "plugins/more", Pages = true }).Warnings);
 
         Assert.All(["live", "live:plugins", "live:plugins/docs", "live:plugins/more", "live:plugins/more/docs"], revision => AssertTrue(revision));
-        Assert.False(Push(Signed, layout: new() { Prefix = "plugins/more", Pages = true }).IsNewCommit);
+        Assert.False(Push(WithKey, layout: new() { Prefix = "plugins/more", Pages = true }).IsNewCommit);
     }
 
     [SkippableFact]
@@ -99,7 +99,7 @@ public sealed class ResealTests : BranchTest
         Prerequisite.Link(Temp["site/folder"], Temp["outside"]);
         Prerequisite.Link(Temp["site/file"], Temp["outside/a.txt"]);
         Deployment.Seal(Temp["site"], SignedSeal);
-        var options = new EmitOptions { Branch = "live", Details = Signed };
+        var options = new EmitOptions { Branch = "live", Details = WithKey };
 
         Assert.Empty(Emitter.Emit(Files.FollowingLinks(), Repo, options).Warnings);
         Assert.Contains(AssertTrue("live").Files, file => file.Path == "folder/a.txt");
@@ -129,7 +129,7 @@ public sealed class ResealTests : BranchTest
             Temp.Write("site/" + path, change == "crlf" ? File.ReadAllText(Temp["site/" + path]).ReplaceLineEndings("\r\n") : "changed");
         }
 
-        GitEmitDiagnostic warning = Assert.Single(Push(Signed, layout: new() { Pages = true }).Warnings);
+        GitEmitDiagnostic warning = Assert.Single(Push(WithKey, layout: new() { Pages = true }).Warnings);
 
         Assert.Equal(ErrorCode.SealOutdated, warning.Code);
         Assert.Matches((change == "crlf" ? "line endings" : $"'{path}'") + ".*'gitemit seal'", warning.Message);

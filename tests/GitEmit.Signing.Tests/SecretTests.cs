@@ -59,7 +59,7 @@ public sealed class SecretTests : BranchTest
         Temp.Write("site/crypto.js", "pem.split('-----BEGIN PRIVATE KEY-----')");
         Temp.Write("site/id.pub", TestKey.Trusted.Public);
         Temp.Write("site/feeds/NuGet.Config", """<add key="ClearTextPassword" value="%FEED_TOKEN%" />""");
-        Assert.Empty(Push(Signed).Warnings);
+        Assert.Empty(Push(WithKey).Warnings);
 
         string[] secrets = [".env", ".env.production", "a/secrets.json", "deploy_key", "nuget.config", "tls.PFX"];
         Array.ForEach(secrets, path => Temp.Write("site/" + path, "secret"));

@@ -10,11 +10,11 @@ public abstract class BranchTest : SigningTest
 {
     protected BranchTest() => Git.Run(Temp.Root, "init", "-q", "--bare", "-b", "live", "app.git");
 
-    protected static CommitDetails Signed => new() { SigningKey = TestKey.Trusted.Key };
+    protected static CommitDetails WithKey => new() { SigningKey = TestKey.Trusted.Key };
 
     protected static AllowedSigners Signers => TestKey.Trusted.Signers;
 
-    protected static CommitDetails Shop(string version = "1.0.0", string app = "Shop") => Signed with { Release = new ReleaseLabel(app) { Version = version } };
+    protected static CommitDetails Shop(string version = "1.0.0", string app = "Shop") => WithKey with { Release = new ReleaseLabel(app) { Version = version } };
 
     protected PushResult Push(CommitDetails details, string branch = "live", TreeLayout layout = null, string tag = null)
     {
