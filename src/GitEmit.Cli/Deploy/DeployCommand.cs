@@ -2,6 +2,7 @@ using GitEmit.Cli.Remote;
 using GitEmit.Deploy;
 using GitEmit.Deploy.Fleet;
 using GitEmit.Deploy.Fleet.Sessions;
+using GitEmit.Deploy.Setup;
 
 namespace GitEmit.Cli.Deploy;
 
@@ -49,6 +50,7 @@ internal static class DeployCommand
     {
         DeployOptions options = invocation.GetDeployOptions(root);
         source ??= root.GetSource();
+        DeployUser.BecomeFor(root.Folder.FullPath);
         if (interval is null)
         {
             options = options with { Remote = invocation.GetRemoteOptions() };

@@ -2,6 +2,7 @@ using System.CommandLine;
 using GitEmit.Deploy;
 using GitEmit.Deploy.Fleet;
 using GitEmit.Deploy.Fleet.Sessions;
+using GitEmit.Deploy.Setup;
 
 namespace GitEmit.Cli.Deploy;
 
@@ -26,7 +27,9 @@ internal static class RollbackCommand
         string? to = CommonOptions.NotBlank(invocation.Get(To), To);
         if (roots.AsOneHere() is { } root)
         {
-            return invocation.Show(await root.RollbackAsync(to, invocation.GetDeployOptions(root), invocation.CancellationToken));
+            DeployOptions options = invocation.GetDeployOptions(root);
+            DeployUser.BecomeFor(root.Folder.FullPath);
+            return invocation.Show(await root.RollbackAsync(to, options, invocation.CancellationToken));
         }
 
         RootRequest request = invocation.GetRequest() with { To = to };

@@ -91,7 +91,9 @@ internal sealed class Machine(string top, Func<string[], (int ExitCode, string O
             using (var file = new FileStream(next, options))
             {
                 file.Write(Encoding.UTF8.GetBytes(text));
-                Run("chown", "-h", $"root:{group}", next);
+
+                // The file is root's already. Naming an owner here would give root whatever the folder's owner had put in its place.
+                Run("chown", "-h", $":{group}", next);
                 File.SetUnixFileMode(file.SafeFileHandle, mode);
                 file.Flush(flushToDisk: true);
             }

@@ -39,18 +39,16 @@ internal sealed record ServiceNames(string App)
     public static string PathOf(string unit) => "/etc/systemd/system/" + unit;
 
     /// <exception cref="GitEmitException">No user can be named after that folder.</exception>
-    public static ServiceNames Of(string root)
+    public static ServiceNames Of(string root) => TryOf(root) ?? throw new GitEmitException(
+        ErrorCode.InvalidValue,
+        $"The app's user and units are named after the root's folder, and '{GitText.Printable(Path.GetFileName(root))}' makes no such name. "
+        + $"Give one that starts with a letter and has at most {LongestName} characters, such as /srv/shop.");
+
+    /// <summary>Null if no user can be named after that folder.</summary>
+    public static ServiceNames? TryOf(string root)
     {
         string folder = Path.GetFileName(root);
         string name = string.Concat(folder.Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToLowerInvariant(letter) : '-')).Trim('-');
-        if (name.Length is 0 or > LongestName || !char.IsAsciiLetter(name[0]))
-        {
-            throw new GitEmitException(
-                ErrorCode.InvalidValue,
-                $"The app's user and units are named after the root's folder, and '{GitText.Printable(folder)}' makes no such name. "
-                + $"Give one that starts with a letter and has at most {LongestName} characters, such as /srv/shop.");
-        }
-
-        return new ServiceNames(name);
+        return name.Length is 0 or > LongestName || !char.IsAsciiLetter(name[0]) ? null : new ServiceNames(name);
     }
 }

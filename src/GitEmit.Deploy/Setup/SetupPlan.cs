@@ -129,15 +129,16 @@ internal sealed class SetupPlan
             // The deploy's user can make links in the root, and must not be able to have root make or give away a folder elsewhere.
             if (LiesBehindLink(folder))
             {
-                Notes.Add($"'{folder}' lies behind a link, so it was left alone. If the app writes to it, run: install -d -o {Names.App} -g {Names.App} '{folder}/'");
+                Notes.Add($"'{folder}' lies behind a link, so it was left alone. It leads to '{RealPaths.Resolve(_machine.Locate(folder))}'. "
+                    + $"If you made that link and the app writes there, give that folder to {Names.App}.");
             }
             else if (!_machine.Has(folder))
             {
-                _steps.AddFolder(folder, Names.App, AllEnter);
+                AddUnlessLinked($"make the folder {folder}, for {Names.App}", folder, () => _machine.MakeFolder(folder, Names.App, AllEnter));
             }
             else if (_machine.IsEmptyFolder(folder))
             {
-                _steps.Add(new SetupStep($"give {folder} to {Names.App}", () => _machine.Give(folder, Names.App)));
+                AddUnlessLinked($"give {folder} to {Names.App}", folder, () => _machine.Give(folder, Names.App));
             }
             else
             {
@@ -145,6 +146,17 @@ internal sealed class SetupPlan
             }
         }
     }
+
+    /// <summary>A link may also appear between the plan and the step.</summary>
+    private void AddUnlessLinked(string description, string folder, Action apply) => _steps.Add(new SetupStep(description, () =>
+    {
+        if (LiesBehindLink(folder))
+        {
+            throw Refused($"'{folder}' has come to lie behind a link while setup ran. Find out who made it, then run setup again.");
+        }
+
+        apply();
+    }));
 
     private bool LiesBehindLink(string folder)
     {

@@ -1,6 +1,5 @@
 using GitEmit.Objects;
 using GitEmit.Ownership;
-using GitEmit.Storage;
 
 namespace GitEmit.Deploy.State;
 

@@ -1,4 +1,3 @@
-using GitEmit.Objects;
 using GitEmit.Snapshots;
 
 namespace GitEmit.Core.Tests.Snapshots;

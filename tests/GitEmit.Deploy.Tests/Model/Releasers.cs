@@ -2,7 +2,6 @@ using GitEmit.Objects;
 using GitEmit.Remote;
 using GitEmit.Signing;
 using GitEmit.Snapshots;
-using GitEmit.Storage;
 using GitEmit.Verification;
 
 namespace GitEmit.Deploy.Tests.Model;

@@ -145,6 +145,28 @@ public sealed class PermissionTests : VerdictTest
     }
 
     [SkippableFact]
+    public void In_a_root_that_setup_made_root_runs_commands_and_follows_links_only_as_the_deploy_s_user()
+    {
+        PrepareAccounts($"install -d -o {Owner} -g {Owner} shop; mkdir other closed");
+        Skip.If(new Command(Prerequisite.Program("unshare"), "--mount", "true").Run().ExitCode != 0, "No mounts of a process's own can be made here.");
+        ReleaseReadable("version=1");
+        Assert.Contains($"uid={Owner} ", OnSetUpMachine("deploy app.git shop --after id"));
+        ReleaseReadable("version=2");
+        Assert.Contains($"uid={Owner} ", OnSetUpMachine("deploy app.git shop --before id") + OnSetUpMachine("rollback shop --after id"));
+        Assert.Contains("uid=0", OnSetUpMachine("deploy app.git other --after id"));
+        Assert.Contains("Give this root alone", OnSetUpMachine("deploy app.git other shop"));
+
+        As(Owner, "mv shop/.gitemit shop/own; ln -s ../closed shop/.gitemit");
+        Assert.Contains("denied", OnSetUpMachine("rollback shop"));
+        Assert.Empty(Directory.GetFileSystemEntries(Temp["closed"]));
+
+        // The user's home exists only in this process's own view of the disks.
+        string OnSetUpMachine(string arguments) => Shell(
+            $"unshare --mount sh -ec 'mount -t tmpfs tmpfs /var/lib; install -d -o {Owner} -g {Owner} /var/lib/gitemit/shop-deploy; "
+            + $"{Prerequisite.Find("dotnet")} tool/gitemit.dll {arguments} 2>&1 || true'");
+    }
+
+    [SkippableFact]
     public void A_first_deploy_with_a_strict_umask_makes_a_root_that_the_app_can_read()
     {
         PrepareAccounts("true");

@@ -1,4 +1,5 @@
 using GitEmit.Deploy.Runs;
+using GitEmit.Deploy.Setup;
 using GitEmit.Deploy.State;
 using GitEmit.Remote;
 using GitEmit.Storage;
@@ -20,6 +21,9 @@ internal sealed class LocalSession(string path, RootRequest request, Action<stri
 
     /// <summary>Opens the source for a revision, if the other end of a connection serves it.</summary>
     public Func<string?, Task<IRepositorySource>>? OpenServed { get; init; }
+
+    /// <summary>Whether the process works on this root alone, as the far end of ssh does.</summary>
+    public bool IsAlone { get; init; }
 
     public async Task<RootReply> RunAsync(RootStep step)
     {
@@ -70,11 +74,24 @@ internal sealed class LocalSession(string path, RootRequest request, Action<stri
                 _notifier!.Tell(FollowEvents.Of(result));
                 return new RootReply { Result = result };
             case RootStep.RollBack when _root is not null:
+                GiveUpPrivileges();
                 return new RootReply { Result = await _root.RollbackAsync(request.To, _options, cancellationToken).ConfigureAwait(false) };
             case RootStep.Status when _root is not null:
                 return new RootReply { Status = RootStatus.Of(_root.GetStatus(_options, cancellationToken), _options) };
             default:
                 throw new GitEmitException(ErrorCode.ProtocolError, $"The step '{step}' came out of turn. Use the same gitemit on both machines.");
+        }
+    }
+
+    private void GiveUpPrivileges()
+    {
+        if (IsAlone)
+        {
+            DeployUser.BecomeFor(_root!.Folder.FullPath);
+        }
+        else
+        {
+            DeployUser.CheckIsNotNeededFor(_root!.Folder.FullPath);
         }
     }
 
@@ -84,6 +101,7 @@ internal sealed class LocalSession(string path, RootRequest request, Action<stri
         _options = _root.Validated(_options with { OnWaiting = say, OnOutput = say, Progress = null });
         if (request.IsDeploy)
         {
+            GiveUpPrivileges();
             _root.Folder.CheckIsUsable();
             _run = new DeployRun(_root.Folder, _options, RunKind.Deploy, cancellationToken);
             _notifier = new Notifier(_root.Folder, _options.Notify, warning => say($"warning {warning}"));

@@ -34,6 +34,7 @@ internal static class SessionServer
         link.SetPatience(opening.Patience);
         var session = new LocalSession(opening.Root, opening.Request, Say, stop.Token)
         {
+            IsAlone = true,
             OpenServed = opening.IsServed ? revision => ServedSource.OpenAsync(link, opening, revision, stop.Token) : null,
         };
         await using (session.ConfigureAwait(false))
