@@ -33,7 +33,7 @@ public sealed partial class ManualTests : ToolTest
         Git.Run(Temp.Root, "init", "-q", "--bare", Origin);
         Run("seal", "publish").Expect();
 
-        Assert.Contains("the server may change logs/", RunExamples("verification.md"));
+        Assert.Contains("the server may change /logs/", RunExamples("verification.md"));
         RunExamples("pages.md");
 
         Assert.Equal("wwwroot/index.html", Git.Run(Temp[Origin], "show", "gh-pages:index.html"));
@@ -41,7 +41,7 @@ public sealed partial class ManualTests : ToolTest
 
     [SkippableTheory]
     [InlineData("gitemit dep", "deploy")]
-    [InlineData("gitemit deploy app.git --ch", "--check --check-timeout")]
+    [InlineData("gitemit deploy app.git --ch", "--check --check-host --check-timeout")]
     [InlineData("gitemit verify ./", "")]
     public void The_completion_for_bash_completes(string typed, string expected)
     {

@@ -53,6 +53,9 @@ public sealed class SealCommandTests : ToolTest
         Assert.Contains($"4 files in '{Temp["app"]}' match tree {tree}, signed by build", Run("verify", "app", "--signers", "signers").Expect().Output);
         (new Command(keygen, "-Y", "verify", "-f", Temp["signers"], "-I", "build", "-n", "gitemit", "-s", Temp["app/gitemit.seal.sig"]) { Input = seal }).Run().Expect();
 
+        Run("emit", "app", "--repo", "signed.git").Expect();
+        Run("checkout", "signed.git", "live").Expect();
+
         // The signature is a deployed file like any other, also for a check with no signers.
         Temp.Write("app/gitemit.seal.sig", signature.Replace("AAAA", "AAAB"));
         Assert.Contains("gitemit.seal.sig", Run("verify", "app").Expect(1).Output);
@@ -70,7 +73,9 @@ public sealed class SealCommandTests : ToolTest
         // The old seal with its good signature, and an unsigned record that calls the changed file the server's.
         Temp.Write("app/gitemit.seal", seal);
         Temp.Write("app/gitemit.seal.sig", signature);
-        Temp.Write("app/.git/gitemit-checkout/release", $"gitemit-release 1\nroot {tree}\nserver App.dll\nend\n");
+        string record = Temp.Write("app/.git/gitemit-checkout/release", $"gitemit-release 1\nroot {tree}\nserver App.dll\nend\n");
+        Assert.Contains("lacks its own tree", Run("verify", "app").Expect(1).Output);
+        File.WriteAllText(record, File.ReadAllText(Temp["live/.git/gitemit-checkout/release"]).Replace("\nend\n", "\nserver App.dll\nend\n"));
         Run("verify", "app").Expect();
         Assert.Contains("modified: App.dll", Run("verify", "app", "--signers", "signers").Expect(1).Output);
         Run("verify", "app", "--tree", tree).Expect(1);

@@ -72,6 +72,10 @@ public sealed class SshLinkTarget : FuzzTarget
             OnOpen = conversation => conversation.End(),
         };
         link.Start();
-        Require(link.Ended.GetAwaiter().GetResult() is null or { Code: ErrorCode.ProtocolError });
+        if (link.Ended.GetAwaiter().GetResult() is { } refusal)
+        {
+            Require(refusal.Code == ErrorCode.ProtocolError);
+            throw refusal;
+        }
     }
 }

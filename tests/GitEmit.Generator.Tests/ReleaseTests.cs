@@ -50,7 +50,7 @@ public sealed class ReleaseTests : IDisposable
     public async Task The_commit_s_label_fills_in_what_the_assembly_lacks_unless_it_is_from_other_sources()
     {
         string tree = Publish("publish");
-        string commit = await CheckOutAsync($"GitEmit-Branch: main\nGitEmit-App: Shop\nGitEmit-Version: 3.0\nGitEmit-Source: {new string('a', 40)}");
+        string commit = await CheckOutAsync(new ReleaseLabel("Shop") { Version = "3.0", SourceCommit = new string('a', 40) });
 
         Assert.Equal(
             new AppRelease { App = "Shop", Version = "3.0", SourceCommit = new string('a', 40), TreeId = tree, CommitId = commit },
@@ -125,9 +125,9 @@ public sealed class ReleaseTests : IDisposable
         return Deployment.Seal(_folder[folder], new SealOptions { App = app ?? new SealedApp("App", _manifest.TreeId) }).TreeId.ToString();
     }
 
-    private async Task<string> CheckOutAsync(string trailers = "")
+    private async Task<string> CheckOutAsync(ReleaseLabel label = null)
     {
-        var options = new EmitOptions { History = true, Details = new CommitDetails { Message = "A release\n\n" + trailers } };
+        var options = new EmitOptions { History = true, Details = new CommitDetails { Release = label } };
         Emitter.Emit(FileSet.FromFolder(_folder["publish"]), _folder["app.git"], options);
         using Repository repository = Repository.Open(_folder["app.git"]);
         await repository.CheckoutAsync(_folder["server"]);

@@ -258,14 +258,14 @@ public enum ErrorCode
     /// <summary>A server cannot listen on its address.</summary>
     CannotListen = 502,
 
+    /// <summary>Warning: the server's password is short enough to be guessed.</summary>
+    WeakPassword = 503,
+
     /// <summary>Warning: the app has nowhere to keep its Data Protection keys, so a restart signs its users out.</summary>
     KeysNotKept = 510,
 
     /// <summary>Warning: the app cannot read the previous release, whose fingerprinted files open pages still ask for.</summary>
     PreviousReleaseUnreadable = 511,
-
-    /// <summary>Warning: the server's password is short enough to be guessed.</summary>
-    WeakPassword = 503,
 
     /// <summary>The folder is not one that <c>deploy</c> manages, or holds something else.</summary>
     InvalidDeployRoot = 600,

@@ -76,7 +76,13 @@ internal sealed record ReleaseRecord(ObjectId Tree, IReadOnlyList<GitObject> Tre
             List<string[]> records = ManifestText.Read(Header, text);
             ObjectId root = ReadId(ManifestText.Single(records, "root", 1)[1]);
             List<string[]> server = ManifestText.All(records, "server", 1);
-            return new ReleaseRecord(root, ReadObjects(records, "object", root.Format).FindAll(item => item.Type == ObjectType.Tree))
+            List<GitObject> trees = ReadObjects(records, "object", root.Format).FindAll(item => item.Type == ObjectType.Tree);
+            if (!trees.Exists(tree => tree.Id == root))
+            {
+                throw new FormatException("it lacks its own tree");
+            }
+
+            return new ReleaseRecord(root, trees)
             {
                 Proof = ReadObjects(records, "proof", root.Format),
                 Exclude = ManifestText.All(records, "exclude", 1).ConvertAll(record => record[1]),

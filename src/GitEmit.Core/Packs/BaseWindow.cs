@@ -39,7 +39,7 @@ internal sealed class BaseWindow
     /// <summary>Moves over what is most like the segment. Returns whether <see cref="Bytes"/> have changed.</summary>
     /// <param name="segment">At most <see cref="SegmentSize"/> bytes.</param>
     /// <param name="expected">Where it is in the base if nothing has moved since the last match.</param>
-    public bool MoveTo(ReadOnlySpan<byte> segment, long expected)
+    public bool SlideTo(ReadOnlySpan<byte> segment, long expected)
     {
         bool moved = Cover(expected);
         long offset = expected - Start;

@@ -69,7 +69,7 @@ internal ref struct DeltaEncoder
         for (long left = target.Size; left > 0; left -= BaseWindow.SegmentSize)
         {
             ReadOnlySpan<byte> segment = buffers.ReadSegment(target, (int)Math.Min(left, BaseWindow.SegmentSize));
-            isIndexed &= !window.MoveTo(segment, expected);
+            isIndexed &= !window.SlideTo(segment, expected);
             var encoder = new DeltaEncoder(window.Bytes, window.Start, segment, buffers) { _isIndexed = isIndexed };
             if (!encoder.TryEncode(limit, ref expected))
             {

@@ -51,7 +51,7 @@ internal sealed class Aligner
             cancellationToken.ThrowIfCancellationRequested();
             Span<byte> segment = _segment.AsSpan(0, (int)Math.Min(left, BaseWindow.SegmentSize));
             target.Stream.ReadExactly(segment);
-            _isIndexed &= !_window.MoveTo(segment, expected);
+            _isIndexed &= !_window.SlideTo(segment, expected);
             int drift = (int)Math.Clamp(expected - _window.Start, -BaseWindow.Size, BaseWindow.Size);
             expected = _window.Start + Encode(_window.Bytes, segment, drift, parts) + segment.Length;
         }

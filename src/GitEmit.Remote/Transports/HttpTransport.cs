@@ -51,7 +51,10 @@ internal sealed class HttpTransport(RemoteContext context) : ITransport
 
         try
         {
-            if (reply.Status is HttpStatusCode.NotFound or HttpStatusCode.Forbidden && !_found && new Uri(address).AbsolutePath != "/")
+            // A bucket answers 403 for what it lacks. With .git it is far more often a refused login, which must not be tried twice.
+            bool mayBeMisspelled = reply.Status == HttpStatusCode.NotFound
+                || (reply.Status == HttpStatusCode.Forbidden && !address.EndsWith(".git", StringComparison.Ordinal));
+            if (mayBeMisspelled && !_found && new Uri(address).AbsolutePath != "/")
             {
                 HttpReply other = await GetRefsAsync(RemoteUrl.OtherSpelling(address), service, null, cancellationToken).ConfigureAwait(false);
                 (reply, other) = other.Status == HttpStatusCode.OK && other.MediaType != "text/html" ? (other, reply) : (reply, other);

@@ -1,7 +1,8 @@
 using GitEmit.Publishing;
+using GitEmit.Remote.Pushing;
 using GitEmit.Snapshots;
 
-namespace GitEmit.Remote.Pushing;
+namespace GitEmit.Remote;
 
 /// <summary>The whole of a publish: seal a folder, push it, and commit it to a local repository.</summary>
 internal static class Publisher
