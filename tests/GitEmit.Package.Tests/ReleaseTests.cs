@@ -63,6 +63,9 @@ public sealed class ReleaseTests : IDisposable
         _box.Git("", "commit", "-q", "-m", "Sources");
         _box.Git("", "tag", "2.3.0");
 
+        // What the sandbox and the builds leave around is no change to the sources.
+        _box.Write(".git/info/exclude", "*\n");
+
         // MinVer runs git.
         _box.Environment["PATH"] = Environment.GetEnvironmentVariable("PATH");
         _box.Dotnet("publish", "App", "-o", "built", "-warnaserror");
