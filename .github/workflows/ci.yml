@@ -22,7 +22,7 @@ jobs:
     container:
       image: node:20-bookworm
       options: --init --cap-add SYS_PTRACE
-    timeout-minutes: 45
+    timeout-minutes: 75
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-dotnet@v5
