@@ -10,7 +10,7 @@ public sealed class SettingsTarget : FuzzTarget
 {
     private const string Sample = """
         // comment
-        { "source": "https://example.com/a.git", "ref": "live", "signers": "keys", "app": "Shop", "shared": ["logs/", "a b"], "before": "a\nb",
+        { "source": "https://example.com/a.git", "ref": "live", "signers": "keys", "app": "Shop", "shared": ["logs/", "a b"], "before": "a \"b\"",
           "try": "run", "after": null, "check": "http://localhost:5000/health", "checkHost": "shop.example", "checkTimeout": 0.5, "releases": "3", }
         """;
 
