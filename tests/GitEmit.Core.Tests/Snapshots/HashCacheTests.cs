@@ -1,5 +1,3 @@
-using GitEmit.Snapshots;
-
 namespace GitEmit.Core.Tests.Snapshots;
 
 public sealed class HashCacheTests : IDisposable
