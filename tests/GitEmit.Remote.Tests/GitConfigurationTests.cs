@@ -86,7 +86,12 @@ public sealed class GitConfigurationTests : IDisposable
         _machine.Files.Write("home/part", "[test]\nvalue = included\n");
 
         Assert.Equal(holds ? "included" : null, Read());
-        Assert.Equal(holds ? "included" : "", (_machine.GitCommand("config", "test.value") with { Program = git }).Run().Text);
+
+        // That git is built for Linux, and knows no drive letters.
+        if (!OperatingSystem.IsWindows())
+        {
+            Assert.Equal(holds ? "included" : "", (_machine.GitCommand("config", "test.value") with { Program = git }).Run().Text);
+        }
     }
 
     [SkippableFact]
