@@ -67,6 +67,8 @@ public sealed class SettingsTests : ServerTest
     [InlineData("""{ "checkTimeout": "30s" }""", "'checkTimeout' is '30s'")]
     [InlineData("""{ "check": "user:s3cret@localhost" }""", "'check' is not a web address")]
     [InlineData("""{ "checkHost": "a\r\nX: s3cret" }""", "control character")]
+    [InlineData("""{ "checkHost": "sh\u00e9p-.\ufffd" }""", "not a host's name")]
+    [InlineData("""{ "check": "http://sh\u00e9p-.\ufffd/" }""", "not a web address")]
     [InlineData("""{ "source": "C:\temp\new" }""", "backslash twice")]
     [InlineData("{\n\"source\": \"C:\\s3cret\" }", "Line 2 is not valid JSON")]
     [InlineData("[]", "one object")]

@@ -55,3 +55,6 @@ put_nginx_in_front() {
 visit() { curl --silent --show-error --fail --max-time 900 --header 'Host: shop.example' --cookie /check/cookies "$@"; }
 sign_in() { visit --cookie-jar /check/cookies http://127.0.0.1/login; }
 page() { visit http://127.0.0.1/; }
+
+# After a boot, the emulated app needs longer for its first answer than status waits.
+await_start() { await visit --output /dev/null http://127.0.0.1/health; }

@@ -16,6 +16,7 @@ if [ ! -f duration ]; then
   sync
 fi
 
+await_start
 gitemit status /srv/shop --json > status
 running=$(grep -o '"version":"[^"]*"' status | head -1 | cut -d'"' -f4)
 expect "$(page)" "$running guest"

@@ -15,7 +15,8 @@ follow() {
 }
 
 if [ -f lived ]; then
-  gitemit status /srv/shop
+  await_start
+  await gitemit status /srv/shop
   expect "$(page)" '1.0.0 guest'
   await logged 'held: Shop 1.3.0'
   ok 'after a power cut the rollback stands, the release is valid, and the user is still signed in'

@@ -1,5 +1,6 @@
 using System.Globalization;
 using GitEmit.Objects;
+using GitEmit.Remote;
 
 namespace GitEmit.Deploy;
 
@@ -8,7 +9,7 @@ internal static class OptionText
 {
     private const int LongestSeconds = 86_400;
 
-    public static bool IsWebAddress(Uri address) => address.IsAbsoluteUri && address.Scheme is "http" or "https";
+    public static bool IsWebAddress(Uri address) => address.IsAbsoluteUri && address.Scheme is "http" or "https" && RemoteUrl.HasValidHost(address);
 
     public static Uri ToAddress(string text, string name)
     {
@@ -26,7 +27,7 @@ internal static class OptionText
     {
         string host = text.Trim();
         bool isOnlyHost = !host.Any(letter => char.IsControl(letter) || "/\\@?# ".Contains(letter, StringComparison.Ordinal));
-        if (isOnlyHost && Uri.TryCreate("http://" + host, UriKind.Absolute, out Uri? address))
+        if (isOnlyHost && Uri.TryCreate("http://" + host, UriKind.Absolute, out Uri? address) && IsWebAddress(address))
         {
             return HostOf(address);
         }
